@@ -1,0 +1,171 @@
+//! Splits a formula into tokens, taking the usual typographic forms for their plain ones.
+
+use std::ops::Range;
+
+use num_rational::BigRational;
+
+use crate::interval::parse_decimal;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Token {
+    Number(BigRational),
+    Name(String),
+    /// An exponent written in superscript, as in `x²`.
+    Superscript(BigRational),
+    /// One of `+ - * / ^ ( ) [ ] , = < > ≤ ≥ ± '`.
+    Symbol(char),
+    End,
+}
+
+pub(super) type Span = Range<usize>;
+
+pub(super) fn fault(text: &str, span: Span, message: impl Into<String>) -> Error {
+    Error::bad_input(message).located(text, span)
+}
+
+const SUPERSCRIPTS: [(char, char); 12] = [
+    ('⁰', '0'),
+    ('¹', '1'),
+    ('²', '2'),
+    ('³', '3'),
+    ('⁴', '4'),
+    ('⁵', '5'),
+    ('⁶', '6'),
+    ('⁷', '7'),
+    ('⁸', '8'),
+    ('⁹', '9'),
+    ('⁻', '-'),
+    ('⁺', '+'),
+];
+
+/// Longer spellings come first. `+-` is not here: in a formula it adds a negative number.
+const SYMBOLS: [(&str, char); 41] = [
+    ("+/-", '±'),
+    ("**", '^'),
+    ("<=", '≤'),
+    (">=", '≥'),
+    ("==", '='),
+    ("+", '+'),
+    ("-", '-'),
+    ("−", '-'),
+    ("–", '-'),
+    ("‐", '-'),
+    ("‑", '-'),
+    ("*", '*'),
+    ("·", '*'),
+    ("⋅", '*'),
+    ("∙", '*'),
+    ("×", '*'),
+    ("∗", '*'),
+    ("/", '/'),
+    ("÷", '/'),
+    ("∕", '/'),
+    ("⁄", '/'),
+    ("^", '^'),
+    ("(", '('),
+    (")", ')'),
+    ("[", '['),
+    ("]", ']'),
+    (",", ','),
+    ("=", '='),
+    ("<", '<'),
+    (">", '>'),
+    ("≤", '≤'),
+    ("≥", '≥'),
+    ("⩽", '≤'),
+    ("⩾", '≥'),
+    ("±", '±'),
+    ("'", '\''),
+    ("′", '\''),
+    ("’", '\''),
+    ("‘", '\''),
+    ("´", '\''),
+    ("ʹ", '\''),
+];
+
+fn superscript(c: char) -> Option<char> {
+    SUPERSCRIPTS.iter().find(|pair| pair.0 == c).map(|pair| pair.1)
+}
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{2060}')
+}
+
+fn starts_name(c: char) -> bool {
+    (c.is_alphabetic() && c != 'ʹ') || c == '_'
+}
+
+fn continues_name(c: char) -> bool {
+    starts_name(c) || c.is_ascii_digit() || matches!(c, '₀'..='₉' | '\u{300}'..='\u{36f}')
+}
+
+/// One spelling for names that look the same: composed accents, and Greek mu for the micro sign.
+pub(super) fn canonical_name(name: &str) -> String {
+    use unicode_normalization::UnicodeNormalization;
+    name.nfc().map(|c| if c == 'µ' { 'μ' } else { c }).collect()
+}
+
+fn prefix_len(text: &str, accept: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !accept(c)).unwrap_or(text.len())
+}
+
+fn number_len(text: &str) -> usize {
+    let significand = prefix_len(text, |c| c.is_ascii_digit() || c == '.');
+    let Some(rest) = text[significand..].strip_prefix(['e', 'E']) else { return significand };
+    let digits = rest.strip_prefix(['+', '-', '−', '–']).unwrap_or(rest);
+    match prefix_len(digits, |c| c.is_ascii_digit()) {
+        0 => significand,
+        count => text.len() - digits.len() + count,
+    }
+}
+
+/// The tokens of `text`, ending in [`Token::End`].
+pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>> {
+    let mut tokens = Vec::new();
+    let mut start = prefix_len(text, is_blank);
+    while let Some(first) = text[start..].chars().next() {
+        let rest = &text[start..];
+        let number = |digits: String, len: usize| {
+            parse_decimal(&digits).map_err(|error| error.located(text, start..start + len))
+        };
+        let (token, len) = if first.is_ascii_digit() || first == '.' {
+            let len = number_len(rest);
+            (Token::Number(number(rest[..len].replace(['−', '–'], "-"), len)?), len)
+        } else if superscript(first).is_some() {
+            let len = prefix_len(rest, |c| superscript(c).is_some());
+            (Token::Superscript(number(rest[..len].chars().filter_map(superscript).collect(), len)?), len)
+        } else if starts_name(first) {
+            let len = prefix_len(rest, continues_name);
+            (Token::Name(canonical_name(&rest[..len])), len)
+        } else if let Some((spelling, symbol)) = SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
+            (Token::Symbol(*symbol), spelling.len())
+        } else {
+            return Err(unknown_character(text, start, first));
+        };
+        tokens.push((token, start..start + len));
+        if tokens.len() > 4 * crate::limits::OPERATIONS {
+            return Err(fault(
+                text,
+                start..start + len,
+                format!("the formula has more than {} operations", crate::limits::OPERATIONS),
+            ));
+        }
+        start += len;
+        start += prefix_len(&text[start..], is_blank);
+    }
+    tokens.push((Token::End, text.len()..text.len()));
+    Ok(tokens)
+}
+
+fn unknown_character(text: &str, start: usize, c: char) -> Error {
+    let error = fault(text, start..start + c.len_utf8(), format!("`{}` has no meaning in a formula", c.escape_debug()));
+    match c {
+        '″' | '"' => error.with_advice(super::parser::FIRST_ORDER_ADVICE),
+        '√' => error.with_advice("write sqrt(...)"),
+        '|' => error.with_advice("the absolute value is not smooth; where the sign is known, write x or -x"),
+        '{' | '}' => error.with_advice("use round brackets"),
+        ';' => error.with_advice("give each formula a string of its own"),
+        _ => error,
+    }
+}

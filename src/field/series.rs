@@ -1,0 +1,266 @@
+//! The Taylor recurrences of a tape, over any algebra.
+
+use std::sync::Arc;
+
+use super::algebra::Algebra;
+use super::constant::Constants;
+use super::tape::{NodeId, Operation, Tape};
+use crate::Result;
+use crate::interval::{Function, IntervalScalar};
+
+/// The coefficients of every node, of the solution x(t + σθ) as a series in θ.
+///
+/// The time unit σ is a signed power of two, which keeps high orders within the range of `f64`.
+#[derive(Clone)]
+pub(crate) struct Series<V> {
+    values: Vec<V>,
+    stride: usize,
+}
+
+impl<V: Clone> Series<V> {
+    /// The first `len` coefficients of a node.
+    #[inline(always)]
+    pub(crate) fn head(&self, node: NodeId, len: usize) -> &[V] {
+        &self.values[node * self.stride..][..len]
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(&self, node: NodeId, k: usize) -> &V {
+        &self.values[node * self.stride + k]
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_mut(&mut self, node: NodeId, k: usize) -> &mut V {
+        &mut self.values[node * self.stride + k]
+    }
+}
+
+/// A tape with its constants lifted into an algebra.
+#[derive(Clone)]
+pub(crate) struct Program<V> {
+    pub(super) tape: Arc<Tape>,
+    pub(super) constants: Vec<V>,
+    /// k, for each order k.
+    integers: Vec<V>,
+    /// 1/(k + 1).
+    reciprocals: Vec<V>,
+    /// σ/(k + 1).
+    pub(super) integrators: Vec<V>,
+    /// Whether leading products must keep their signs: they go into a function with a domain, or are the result.
+    sharp: bool,
+}
+
+/// Calls `term(j, k − j)` for each j from `first` at which neither factor is known to vanish.
+#[inline(always)]
+pub(super) fn convolve<A, B>(a: &[A], b: &[B], first: usize, degrees: [usize; 2], mut term: impl FnMut(&A, &B)) {
+    let k = a.len() - 1;
+    let (first, last) = (first.max(k.saturating_sub(degrees[1])), k.min(degrees[0]));
+    if first <= last {
+        for (a, b) in a[first..=last].iter().zip(b[k - last..=k - first].iter().rev()) {
+            term(a, b);
+        }
+    }
+}
+
+impl<V: Clone> Program<V> {
+    /// A program for coefficients up to `order`, with σ = 1.
+    pub(crate) fn new<S: IntervalScalar>(
+        algebra: &impl Algebra<S, Value = V>,
+        tape: &Arc<Tape>,
+        constants: &[S],
+        order: usize,
+    ) -> Self {
+        let integer = |k: usize| S::from_integer(k as i64);
+        let reciprocals: Vec<V> = (1..=order).map(|k| algebra.constant(&(S::one() / integer(k)))).collect();
+        Self {
+            tape: Arc::clone(tape),
+            constants: constants.iter().map(|constant| algebra.constant(constant)).collect(),
+            integers: (0..=order.max(2)).map(|k| algebra.constant(&integer(k))).collect(),
+            integrators: reciprocals.clone(),
+            reciprocals,
+            sharp: order <= 3 || !tape.is_polynomial(),
+        }
+    }
+
+    pub(crate) fn set_unit<S: IntervalScalar>(&mut self, algebra: &impl Algebra<S, Value = V>, unit: f64) {
+        for (k, integrator) in self.integrators.iter_mut().enumerate() {
+            *integrator = algebra.constant(&(S::from_f64(unit) / S::from_integer(k as i64 + 1)));
+        }
+    }
+
+    /// Zeros for the first `nodes` nodes, or for all.
+    pub(crate) fn new_series(&self, nodes: Option<usize>) -> Series<V> {
+        let stride = self.integrators.len() + 1;
+        let nodes = nodes.unwrap_or(self.tape.nodes.len());
+        Series { values: vec![self.constants[Constants::ZERO].clone(); nodes * stride], stride }
+    }
+
+    /// The leading coefficient of a variable or, counting on, of a parameter.
+    #[inline(always)]
+    pub(crate) fn input<'a>(&self, series: &'a mut Series<V>, index: usize) -> &'a mut V {
+        series.at_mut(self.tape.input(index), 0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn time<'a>(&self, series: &'a mut Series<V>) -> &'a mut V {
+        series.at_mut(self.tape.time(), 0)
+    }
+
+    pub(crate) fn outputs<'a>(&'a self, series: &'a Series<V>) -> impl Iterator<Item = &'a V> {
+        self.tape.outputs.iter().map(|&node| series.at(node, 0))
+    }
+
+    /// From the inputs, computes the solution's coefficients up to `order`, and the other nodes' below it.
+    #[inline(always)]
+    pub(crate) fn expand<S: IntervalScalar>(
+        &self,
+        algebra: &impl Algebra<S, Value = V>,
+        series: &mut Series<V>,
+        order: usize,
+    ) -> Result<()> {
+        self.evaluate(algebra, series)?;
+        if order > 0 {
+            series.at_mut(self.tape.time(), 1).clone_from(&self.integrators[0]);
+        }
+        let mut sum = algebra.new_sum();
+        for k in 0..order {
+            if k > 0 {
+                for node in self.tape.operations() {
+                    self.continue_node(algebra, &mut sum, series, node, k);
+                }
+            }
+            self.integrate(algebra, &mut sum, series, k);
+        }
+        Ok(())
+    }
+
+    /// x′ = σf gives coefficient k + 1 of the variables.
+    #[inline(always)]
+    pub(super) fn integrate<S: IntervalScalar, A: Algebra<S, Value = V>>(
+        &self,
+        algebra: &A,
+        sum: &mut A::Sum,
+        series: &mut Series<V>,
+        k: usize,
+    ) {
+        let integrator = &self.integrators[k];
+        for (variable, &output) in self.tape.outputs.iter().enumerate() {
+            algebra.add_product(sum, integrator, series.at(output, k));
+            algebra.finish(sum, series.at_mut(variable, k + 1));
+        }
+    }
+
+    /// Computes the leading coefficient of every node, which also shows the function to be smooth on the inputs.
+    #[inline(always)]
+    pub(crate) fn evaluate<S: IntervalScalar>(
+        &self,
+        algebra: &impl Algebra<S, Value = V>,
+        series: &mut Series<V>,
+    ) -> Result<()> {
+        let (one, minus_one) = (&self.constants[Constants::ONE], &self.constants[Constants::MINUS_ONE]);
+        let mut sum = algebra.new_sum();
+        for node in self.tape.operations() {
+            let stride = series.stride;
+            let (earlier, rest) = series.values.split_at_mut(node * stride);
+            let (leading, value) = (|node: NodeId| &earlier[node * stride], &mut rest[0]);
+            match self.tape.nodes[node].operation {
+                Operation::Input | Operation::Weighted(_) => continue,
+                Operation::Linear { ref terms, offset } => {
+                    for &(coefficient, term) in terms {
+                        algebra.add_product(&mut sum, &self.constants[coefficient], leading(term));
+                    }
+                    if offset != Constants::ZERO {
+                        algebra.add_product(&mut sum, &self.constants[offset], one);
+                    }
+                }
+                Operation::Product(a, b) if self.sharp => {
+                    algebra.sharp_product(leading(a), Some(leading(b)), value);
+                    continue;
+                }
+                Operation::Square(a) if self.sharp => {
+                    algebra.sharp_product(leading(a), None, value);
+                    continue;
+                }
+                Operation::Product(a, b) => algebra.add_product(&mut sum, leading(a), leading(b)),
+                Operation::Square(a) => algebra.add_product(&mut sum, leading(a), leading(a)),
+                Operation::Pivot(divisor) => {
+                    algebra.add_product(&mut sum, minus_one, &algebra.apply(Function::Reciprocal, leading(divisor))?);
+                }
+                Operation::Quotient { dividend, pivot, .. } => {
+                    algebra.sharp_product(leading(dividend), Some(leading(pivot)), value);
+                    algebra.add_product(&mut sum, minus_one, value);
+                }
+                Operation::Apply { function, argument, .. } => {
+                    *value = algebra.apply(function, leading(argument))?;
+                    continue;
+                }
+            }
+            algebra.finish(&mut sum, value);
+        }
+        Ok(())
+    }
+
+    /// Computes coefficient k ≥ 1 of one node.
+    #[inline(always)]
+    fn continue_node<S: IntervalScalar, A: Algebra<S, Value = V>>(
+        &self,
+        algebra: &A,
+        sum: &mut A::Sum,
+        series: &mut Series<V>,
+        node: NodeId,
+        k: usize,
+    ) {
+        let nodes = &self.tape.nodes;
+        if k > nodes[node].degree {
+            return;
+        }
+        macro_rules! add_convolution {
+            ($a:expr, $b:expr, $first:expr) => {
+                convolve(
+                    series.head($a, k + 1),
+                    series.head($b, k + 1),
+                    $first,
+                    [nodes[$a].degree, nodes[$b].degree],
+                    #[inline(always)]
+                    |a, b| algebra.add_product(sum, a, b),
+                )
+            };
+        }
+        // Starts a new sum from the one so far times a factor.
+        macro_rules! rescale {
+            ($factor:expr) => {{
+                algebra.finish(sum, series.at_mut(node, k));
+                algebra.add_product(sum, $factor, series.at(node, k));
+            }};
+        }
+        match nodes[node].operation {
+            Operation::Input | Operation::Pivot(_) => return,
+            Operation::Linear { ref terms, .. } => {
+                for &(coefficient, term) in terms {
+                    algebra.add_product(sum, &self.constants[coefficient], series.at(term, k));
+                }
+            }
+            Operation::Product(a, b) => add_convolution!(a, b, 0),
+            Operation::Square(a) => {
+                // The terms j and k − j are equal, so half are summed and doubled.
+                add_convolution!(a, a, k / 2 + 1);
+                rescale!(&self.integers[2]);
+                if k.is_multiple_of(2) {
+                    algebra.add_product(sum, series.at(a, k / 2), series.at(a, k / 2));
+                }
+            }
+            Operation::Quotient { dividend, divisor, pivot } => {
+                // From a = bq: qₖ = (Σ_{j≥1} bⱼ q_{k−j} − aₖ)·(−1/b₀).
+                add_convolution!(divisor, node, 1);
+                algebra.add_product(sum, &self.constants[Constants::MINUS_ONE], series.at(dividend, k));
+                rescale!(series.at(pivot, 0));
+            }
+            Operation::Weighted(a) => algebra.add_product(sum, &self.integers[k], series.at(a, k)),
+            Operation::Apply { weighted, derivative, .. } => {
+                add_convolution!(weighted, derivative, 1);
+                rescale!(&self.reciprocals[k - 1]);
+            }
+        }
+        algebra.finish(sum, series.at_mut(node, k));
+    }
+}

@@ -1,0 +1,153 @@
+//! Chooses the tolerance, the order and the length of each step. It concludes nothing.
+//!
+//! Sizes are base-2 logarithms throughout, so that tolerances below the range of `f64` need no special care.
+
+use super::{Method, Settings};
+use crate::interval::IntervalScalar;
+use crate::interval::logarithm::{exp2, log2};
+use crate::set::Needs;
+
+/// The default tolerance lies this many bits below a variable's last bit.
+const GUARD_BITS: f64 = 4.0;
+/// A wide set loses about (width of the slope)·(its own width) a step. Truncation stays this many bits below that.
+const BELOW_WRAPPING: f64 = 6.0;
+/// It also stays this many bits below the set's width.
+const BELOW_WIDTH: f64 = 14.0;
+/// A step is at most this many times as long as the one before, or as 1.
+const GROWTH: f64 = 4.0;
+const LONGEST_STEP: f64 = 1e30;
+
+pub(super) fn default_order(bits: f64) -> usize {
+    // The work per unit of time, order²·2^(bits/order), is least near bits·ln(2)/2. Fixed costs add to that.
+    (0.35 * bits + 3.5) as usize
+}
+
+/// log₂ of the binomial coefficient by which the Hermite–Obreshkov remainder is below Taylor's.
+pub(super) fn corrector_gain(order: usize) -> f64 {
+    (1..=order / 2).map(|k| log2((order + 1 - k) as f64 / k as f64)).sum()
+}
+
+pub(super) struct Control {
+    settings: Settings,
+    precision: f64,
+    /// The finest absolute error that the backend's exponents allow.
+    floor: f64,
+    highest_order: usize,
+    affine_field: bool,
+    memory: Memory,
+    pub(super) plan: Plan,
+}
+
+/// What earlier steps of the same run taught.
+#[derive(Clone, Copy)]
+struct Memory {
+    length: f64,
+    /// The validated step over the one predicted from the last coefficients.
+    correction: f64,
+    slope_width: Option<f64>,
+}
+
+impl Memory {
+    const FRESH: Self = Self { length: 0.0, correction: -0.3, slope_width: None };
+}
+
+/// What the coming step aims for.
+#[derive(Default)]
+pub(super) struct Plan {
+    pub(super) order: usize,
+    /// For each variable.
+    pub(super) tolerances: Vec<f64>,
+    /// For the entries of the flow's derivative, if that is needed.
+    pub(super) jacobian_tolerance: Option<f64>,
+    /// How far Taylor's remainder may exceed the tolerance, if a corrector follows.
+    pub(super) corrector_slack: Option<f64>,
+    pub(super) size: f64,
+    pub(super) width: f64,
+}
+
+impl Control {
+    pub(super) fn new<S: IntervalScalar>(settings: &Settings, highest_order: usize, affine_field: bool) -> Self {
+        let floor = if S::PRECISION <= 106 { -940.0 } else { -940.0 - f64::from(S::PRECISION) };
+        let (settings, precision) = (settings.clone(), f64::from(S::PRECISION));
+        Self { settings, precision, floor, highest_order, affine_field, memory: Memory::FRESH, plan: Plan::default() }
+    }
+
+    /// Forgets earlier runs, so that an answer does not depend on what was computed before.
+    pub(super) fn restart(&mut self) {
+        self.memory = Memory::FRESH;
+    }
+
+    pub(super) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], needs: Needs) {
+        let Plan { tolerances, .. } = &mut self.plan;
+        tolerances.clear();
+        tolerances.extend(hull.iter().map(|side| side.width().approximate_log2()));
+        let width = tolerances.iter().copied().fold(-1e9, f64::max);
+        let size = crate::linalg::log2_norm(hull).max(-1e9);
+        // At the start, a tiny state says little about the size that the solution will have.
+        let typical = if self.memory.length == 0.0 && size < -30.0 { -30.0 } else { size.min(0.0) };
+        let rounding = match self.settings.order {
+            // A low order could reach the rounding error only by absurdly short steps.
+            Some(order) => (self.precision + GUARD_BITS).min(9.0 * (order + 1) as f64),
+            None => self.precision + GUARD_BITS,
+        };
+        let guess = if self.affine_field { -1e9 } else { width - size.max(0.0) - 4.0 };
+        let slope_width = self.memory.slope_width.filter(|_| !self.affine_field).unwrap_or(guess);
+        let loose = needs.series_tolerance.unwrap_or(slope_width + width - BELOW_WRAPPING).min(width - BELOW_WIDTH);
+        let mut bits = 0.0_f64;
+        for (tolerance, side) in tolerances.iter_mut().zip(hull) {
+            let (own_size, own_width) = (side.approximate_log2(), *tolerance);
+            let finest = own_size.max(typical) - rounding;
+            *tolerance = match self.settings.log2_tolerance {
+                Some(fixed) => (fixed + own_size.max(0.0)).max(own_size.max(typical) - 2.0 * self.precision),
+                None => finest.max(loose.min(own_width.max(width - 12.0) - 7.0)),
+            }
+            .max(self.floor);
+            bits = bits.max(own_size.max(typical) - *tolerance);
+        }
+        let order = self.settings.order.unwrap_or_else(|| default_order(bits)).min(self.highest_order);
+        let jacobian_tolerance = needs.jacobian.then(|| match self.settings.log2_tolerance {
+            _ if !needs.sharp_jacobian => -10.0,
+            Some(fixed) => (fixed + 10.0).clamp(-2.0 * self.precision, -10.0),
+            None => (10.0 - rounding).max(slope_width - BELOW_WRAPPING).min(-10.0),
+        });
+        let corrects =
+            self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none() && order > 1;
+        // The corrector's slopes are taken over the predictor's box, so that box must stay near the set's size. The
+        // error left by a slope in f64 is about 2⁻⁵⁰ of the predictor's, which the 36 bits allow for.
+        let coarsest = self.plan.tolerances.iter().copied().fold(-1e9, f64::max);
+        let room = width.max(0.5 * (coarsest + size)) - 12.0 - coarsest;
+        let corrector_slack = corrects.then(|| room.min(corrector_gain(order)).clamp(0.0, 36.0));
+        self.plan = Plan {
+            order,
+            tolerances: std::mem::take(&mut self.plan.tolerances),
+            jacobian_tolerance,
+            corrector_slack,
+            size,
+            width,
+        };
+    }
+
+    /// The longest step worth trying.
+    pub(super) fn ceiling(&self, limit: f64) -> f64 {
+        (GROWTH * self.memory.length.max(1.0)).min(LONGEST_STEP).min(limit)
+    }
+
+    /// The step to try, given the one that the last coefficients suggest.
+    pub(super) fn first_try(&self, predicted: f64, limit: f64) -> f64 {
+        exp2(predicted + self.memory.correction).min(self.ceiling(limit))
+    }
+
+    /// Learns from a validated step, and from the best step that its remainder suggests.
+    pub(super) fn accept(&mut self, length: f64, predicted: f64, ideal: f64) {
+        self.memory.length = length;
+        // A step cut short from outside overrates the ideal one, since its enclosures were smaller.
+        let correction = (ideal.min(log2(length) + 0.3) - predicted).clamp(-4.0, 1.0);
+        if ideal < log2(length) + 1.0 || correction > self.memory.correction {
+            self.memory.correction = 0.3 * self.memory.correction + 0.7 * correction;
+        }
+    }
+
+    pub(super) fn observe_slope(&mut self, width: f64) {
+        self.memory.slope_width = Some(width);
+    }
+}

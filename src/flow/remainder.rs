@@ -1,0 +1,105 @@
+//! The high-order enclosure: proves that the solutions exist over a step, and bounds Taylor's remainder.
+//!
+//! Let P be the Taylor polynomial of order p, and c the coefficient of order p + 1 as a function of the state. Then
+//!
+//! > x(τ) − P(τ) = (p + 1) ∫₀^τ c(x(s)) (τ − s)ᵖ ds.
+//!
+//! Cut the step at sᵢh, let Eᵢ be P over stretch i widened by δ, and mᵢ a bound of |c| on Eᵢ. As long as the
+//! solution stays within δ of P, the integral is at most τ^(p+1) Σ mᵢ(1 − sᵢ)^(p+1). If that is below δ at τ = h, the
+//! solution can never reach distance δ, so the bound holds for the whole step. Early stretches have small boxes and
+//! late ones tiny weights, which makes this far tighter than Lagrange's form over one box.
+
+use crate::Result;
+use crate::field::jet::{Jet, STRETCHES};
+use crate::interval::IntervalScalar;
+use crate::interval::logarithm::exp2;
+
+const CUTS: [f64; STRETCHES + 1] = [0.0, 0.125, 0.3125, 0.5625, 1.0];
+
+pub(super) struct Remainder<B> {
+    /// For each variable, P over each stretch.
+    stretches: Vec<[B; STRETCHES]>,
+    coefficients: Vec<[B; STRETCHES]>,
+    pads: Vec<B>,
+    /// (1 − sᵢ)^(p+1), for each order p that has been used.
+    weights: Vec<Option<[B; STRETCHES]>>,
+    /// Intervals [−ρ, ρ] such that the remainder of each variable at θ lies in [−ρ, ρ]·θ^(p+1).
+    pub(super) bounds: Vec<B>,
+    /// The same for each row of the flow's derivative, if its entries are at most 1 during the step.
+    pub(super) jacobian_bounds: Vec<B>,
+    /// Intervals that hold c itself throughout the step.
+    pub(super) everywhere: Vec<B>,
+}
+
+impl<B: IntervalScalar> Remainder<B> {
+    pub(super) fn new(n: usize, highest_order: usize) -> Self {
+        let (boxes, zeros) = (vec![std::array::from_fn(|_| B::zero()); n], vec![B::zero(); n]);
+        Self {
+            stretches: boxes.clone(),
+            coefficients: boxes,
+            pads: zeros.clone(),
+            weights: vec![None; highest_order + 1],
+            bounds: zeros.clone(),
+            jacobian_bounds: zeros.clone(),
+            everywhere: zeros,
+        }
+    }
+
+    fn weigh(weights: &mut Option<[B; STRETCHES]>, order: usize, coefficients: &[[B; STRETCHES]], bounds: &mut [B]) {
+        let weight = |i: usize| B::from_f64(1.0 - CUTS[i]).powi(order as u32 + 1);
+        let weights = weights.get_or_insert_with(|| std::array::from_fn(weight));
+        for (bound, coefficients) in bounds.iter_mut().zip(coefficients) {
+            bound.clear();
+            coefficients.iter().zip(&*weights).for_each(|(c, weight)| bound.add_product(&c.symmetric(), weight));
+        }
+    }
+
+    /// Computes the bounds for the step from `time` to `time + unit·theta`, and returns whether they are proved.
+    ///
+    /// `least_pads` are base-2 logarithms. An error means that the field may be singular on some Eᵢ.
+    pub(super) fn enclose(
+        &mut self,
+        jet: &mut dyn Jet<B>,
+        (time, unit, theta): (&B, f64, f64),
+        order: usize,
+        least_pads: impl Iterator<Item = f64>,
+    ) -> Result<bool> {
+        // Any rounding of the cuts would change the weights, so the stretches cover the exact cuts.
+        let theta = B::from_f64(theta);
+        let cuts = CUTS.map(|cut| B::from_f64(cut) * &theta);
+        let thetas: [B; STRETCHES] = std::array::from_fn(|i| cuts[i].hull(&cuts[i + 1]));
+        jet.sum_stretches(&thetas, order, &mut self.stretches);
+        for (((pad, boxes), stretches), least) in
+            self.pads.iter_mut().zip(&mut self.coefficients).zip(&self.stretches).zip(least_pads)
+        {
+            *pad = B::from_f64(exp2(least.max(stretches[0].width().approximate_log2() - 7.0).max(-900.0)));
+            let pad = pad.symmetric();
+            *boxes = std::array::from_fn(|i| stretches[i].clone() + &pad);
+        }
+        let unit = B::from_f64(unit);
+        let times = thetas.map(|theta| {
+            let mut time = time.clone();
+            time.add_product(&theta, &unit);
+            time
+        });
+        jet.bound_stretches(&times, &mut self.coefficients, order + 1)?;
+        Self::weigh(&mut self.weights[order], order, &self.coefficients, &mut self.bounds);
+        for (everywhere, coefficients) in self.everywhere.iter_mut().zip(&self.coefficients) {
+            *everywhere = crate::linalg::symmetric_hull(coefficients);
+        }
+        let power = theta.powi(order as u32 + 1);
+        Ok(self.bounds.iter().zip(&self.pads).all(|(bound, pad)| (bound.clone() * &power).certainly_lt(pad)))
+    }
+
+    /// The same integral for the variational equation has Dc(x(s))·V(s) in place of c. Call it after `enclose`.
+    pub(super) fn enclose_jacobian(&mut self, jet: &mut dyn Jet<B>, order: usize) {
+        jet.bound_stretch_derivatives(order + 1, &mut self.coefficients);
+        Self::weigh(&mut self.weights[order], order, &self.coefficients, &mut self.jacobian_bounds);
+    }
+
+    /// The Taylor polynomial of one variable over the whole step.
+    pub(super) fn swept(&self, variable: usize) -> B {
+        let [first, rest @ ..] = &self.stretches[variable];
+        rest.iter().fold(first.clone(), |hull, stretch| hull.hull(stretch))
+    }
+}

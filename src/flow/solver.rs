@@ -1,0 +1,159 @@
+//! The solver: a field, prepared for one backend.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::stepper::Stepper;
+use super::{Cursor, Settings, Trajectory};
+use crate::field::{Evaluator, VectorField};
+use crate::interval::{IntervalScalar, IntoScalar};
+use crate::linalg::Dimension;
+use crate::set::RepresentableSet;
+use crate::{Error, Result};
+
+/// Encloses the solutions of a differential equation.
+///
+/// It can be shared between threads, and an answer depends only on the call's arguments.
+///
+/// ```
+/// use flowbox::nalgebra::dvector;
+/// use flowbox::{Doubleton, Equations, Interval, IntervalScalar, RepresentableSet, Solver};
+///
+/// let solver = Solver::new(Equations::parse(["x' = y", "y' = -x"])?);
+/// let start = Doubleton::from_box(dvector![1, 0].map(Interval::from_integer));
+/// let end = solver.flow(&start, 0, Interval::pi())?;
+/// assert!(end.hull()[0].contains(&Interval::from_integer(-1)));
+/// assert!(end.hull()[0].width().sup() < 1e-14);
+/// # Ok::<(), flowbox::Error>(())
+/// ```
+pub struct Solver<S, D> {
+    field: Result<Arc<Evaluator<S>>>,
+    settings: Settings,
+    /// Tells this field's parameters from those of any other.
+    id: u64,
+    /// Workspaces that no call is using.
+    #[expect(clippy::vec_box, reason = "a workspace is large, and moves in and out at every call")]
+    idle: Arc<Mutex<Vec<Box<Stepper<S>>>>>,
+    dimension: PhantomData<fn() -> D>,
+}
+
+impl<S: Clone, D> Clone for Solver<S, D> {
+    fn clone(&self) -> Self {
+        Self { field: self.field.clone(), settings: self.settings.clone(), idle: Arc::clone(&self.idle), ..*self }
+    }
+}
+
+impl<S, D> fmt::Debug for Solver<S, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
+    /// Traces the field. If that fails, every call returns the reason.
+    pub fn new(field: impl VectorField<Dim = D>) -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self {
+            field: Evaluator::new(&field).map(Arc::new),
+            settings: Settings::default(),
+            id: COUNT.fetch_add(1, Ordering::Relaxed),
+            idle: Arc::default(),
+            dimension: PhantomData,
+        }
+    }
+
+    /// Replaces the default settings.
+    #[must_use]
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, idle: Arc::default(), ..self }
+    }
+
+    /// The settings in use.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// The field, or why it could not be traced.
+    pub fn field(&self) -> Result<&Evaluator<S>> {
+        self.field.as_deref().map_err(Error::clone)
+    }
+
+    pub(super) fn borrow_stepper(&self) -> Result<Box<Stepper<S>>> {
+        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        idle.map_or_else(
+            || {
+                self.settings.validate()?;
+                Stepper::new(self.field.as_ref().map_err(Error::clone)?, &self.settings, self.id).map(Box::new)
+            },
+            Ok,
+        )
+    }
+
+    pub(super) fn give_back(&self, stepper: Box<Stepper<S>>) {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(stepper);
+    }
+
+    /// A cursor from which the times `end` lie ahead, and how far ahead they are.
+    pub(super) fn head_for<X: RepresentableSet<S, D>>(
+        &self,
+        set: &X,
+        start: S,
+        end: &S,
+    ) -> Result<(Cursor<'_, S, D, X>, S)> {
+        let duration = end.clone() - &start;
+        if !duration.is_finite() {
+            return Err(Error::bad_input("the starting and the final time must be finite"));
+        }
+        if S::zero().certainly_le(&duration) || duration.certainly_le(&S::zero()) {
+            let backward = !S::zero().certainly_le(&duration);
+            return Ok((Cursor::new(self, set.clone(), start, backward)?, duration.abs()));
+        }
+        // Some of the times lie behind the start, so go back to the earliest first.
+        let lead = -duration.lower();
+        let earliest = Cursor::new(self, set.clone(), start.clone(), true)?.reach(&lead)?;
+        Ok((Cursor::new(self, earliest, start - &lead, false)?, (duration + lead).abs()))
+    }
+
+    /// The time map: a set that contains the states at time `end` of all solutions that lie in `set` at time `start`.
+    ///
+    /// If `end` is below `start`, the flow runs backward. Times are intervals, so that 3π or 0.1 is exact; for a range
+    /// longer than a step, use [`sweep`](Self::sweep).
+    pub fn flow<X: RepresentableSet<S, D>>(
+        &self,
+        set: &X,
+        start: impl IntoScalar<S>,
+        end: impl IntoScalar<S>,
+    ) -> Result<X> {
+        let (mut cursor, duration) = self.head_for(set, start.into_scalar(), &end.into_scalar())?;
+        cursor.reach(&duration)
+    }
+
+    /// Calls `visit` with intervals of time that together cover `times`, and a set of the states at each.
+    ///
+    /// Memory does not grow with the number of steps.
+    pub fn sweep<X: RepresentableSet<S, D>>(
+        &self,
+        set: &X,
+        start: impl IntoScalar<S>,
+        times: impl IntoScalar<S>,
+        mut visit: impl FnMut(&S, &X) -> Result<()>,
+    ) -> Result<()> {
+        let (mut cursor, durations) = self.head_for(set, start.into_scalar(), &times.into_scalar())?;
+        if durations.is_zero() {
+            return visit(&cursor.clock(&durations), set);
+        }
+        cursor.sweep(&durations, |cursor, part| visit(&cursor.clock(part), &cursor.peek(part)?))
+    }
+
+    /// Follows the set from `start` to `end`, and keeps enough to enclose it at any times between.
+    pub fn trajectory<X: RepresentableSet<S, D>>(
+        &self,
+        set: &X,
+        start: impl IntoScalar<S>,
+        end: impl IntoScalar<S>,
+    ) -> Result<Trajectory<S, D, X>> {
+        Trajectory::record(self, set, start.into_scalar(), &end.into_scalar())
+    }
+}

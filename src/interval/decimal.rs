@@ -1,0 +1,75 @@
+//! Decimals: exact going in, rounded outward going out.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+
+use super::IntervalScalar;
+use super::exact::{exponent, rational_ends};
+use crate::{Error, Result, limits};
+
+fn times_power_of_ten(x: &BigRational, exponent: i64) -> BigRational {
+    let power = BigInt::from(10).pow(exponent.unsigned_abs() as u32);
+    if exponent >= 0 { x * power } else { x / power }
+}
+
+/// The exact value of a decimal such as `-1.25e-3`.
+pub(crate) fn parse_decimal(text: &str) -> Result<BigRational> {
+    let text = text.trim();
+    if text.len() > limits::DIGITS + 10 {
+        return Err(Error::bad_input(format!("a number may have at most {} digits", limits::DIGITS)));
+    }
+    let malformed = || Error::bad_input(format!("`{text}` is not a decimal number"));
+    let (significand, power) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let unsigned = |part: &'_ str| part.strip_prefix(['+', '-']).unwrap_or(part).to_owned();
+    let all_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let magnitude = unsigned(significand);
+    let (whole, fraction) = magnitude.split_once('.').unwrap_or((&magnitude, ""));
+    let digits = [whole, fraction].concat();
+    if !all_digits(&digits) || !all_digits(&unsigned(power)) {
+        return Err(malformed());
+    }
+    let power = power.parse::<i64>().ok().filter(|power| power.unsigned_abs() <= limits::DECIMAL_EXPONENT as u64);
+    let power = power.ok_or_else(|| {
+        Error::bad_input(format!("the exponent of `{text}` is past the limit of ±{}", limits::DECIMAL_EXPONENT))
+    })?;
+    let digits = BigRational::from_integer(digits.parse().map_err(|_| malformed())?);
+    let value = times_power_of_ten(&digits, power - fraction.len() as i64);
+    Ok(if significand.starts_with('-') { -value } else { value })
+}
+
+pub(super) fn print_outward<S: IntervalScalar>(x: &S, digits: usize) -> [String; 2] {
+    let digits = digits.clamp(1, limits::DIGITS) as i64;
+    let [lower, upper] = rational_ends(x);
+    [
+        lower.map_or_else(|| "-inf".to_owned(), |end| print(&end, digits, BigRational::floor)),
+        upper.map_or_else(|| "inf".to_owned(), |end| print(&end, digits, BigRational::ceil)),
+    ]
+}
+
+fn print(x: &BigRational, digits: i64, round: fn(&BigRational) -> BigRational) -> String {
+    if x.is_zero() {
+        return "0".to_owned();
+    }
+    // From below, find the power of ten that leaves `digits` digits before the point.
+    let mut power = (exponent(x) * 30103).div_euclid(100_000) - digits - 1;
+    let mut scaled = times_power_of_ten(x, -power);
+    let limit = BigRational::from_integer(BigInt::from(10).pow(digits as u32));
+    while scaled.abs() >= limit {
+        scaled /= BigInt::from(10);
+        power += 1;
+    }
+    let text = round(&scaled).to_integer().abs().to_string();
+    let point = text.len() as i64 + power;
+    let text = text.trim_end_matches('0');
+    let sign = if x.is_negative() { "-" } else { "" };
+    let with_point = |at: usize| match text.split_at_checked(at) {
+        Some((whole, fraction)) if !fraction.is_empty() => format!("{whole}.{fraction}"),
+        _ => format!("{text:0<at$}"),
+    };
+    match point {
+        -4..=0 => format!("{sign}0.{}{text}", "0".repeat(-point as usize)),
+        1..=16 => format!("{sign}{}", with_point(point as usize)),
+        _ => format!("{sign}{}e{}", with_point(1), point - 1),
+    }
+}

@@ -1,0 +1,115 @@
+//! Elementary functions for the pure-Rust backends.
+//!
+//! Each is an identity and a truncated series, evaluated in interval arithmetic. The last coefficient of a series
+//! is an interval that also covers the tail, so the error bound is computed along with the value.
+
+mod circular;
+mod exponential;
+mod reduction;
+
+use super::{Function, Interval, IntervalScalar, exact};
+use crate::Result;
+use reduction::Modulus;
+
+/// Constants and series coefficients at one backend's precision.
+pub(super) struct Tables<S> {
+    half_pi: Modulus<S>,
+    log_two: Modulus<S>,
+    /// Σ xᵏ/k!, for |x| ≤ 0.35.
+    exp: Series<S>,
+    /// Σ xᵏ/(2k+1)!, for |x| ≤ 0.64: sin r / r at x = −r², and sinh r / r at x = r².
+    sine: Series<S>,
+    /// Σ xᵏ/(2k+2)!, for |x| ≤ 0.64: (1 − cos r)/r² at x = −r².
+    versine: Series<S>,
+    /// Σ xᵏ/(2k+1), for |x| ≤ 0.04: atan r / r at x = −r², and atanh r / r at x = r².
+    arc: Series<S>,
+}
+
+struct Series<S> {
+    coefficients: Vec<S>,
+    radius: f64,
+}
+
+impl<S: IntervalScalar> Series<S> {
+    /// `ratio(k)` is coefficient k over coefficient k − 1, and `radius * ratio(k)` is at most ½.
+    fn new(first: S, radius: f64, ratio: impl Fn(i64) -> (i64, i64)) -> Self {
+        let mut coefficients = vec![first];
+        let log_radius = super::logarithm::log2(radius);
+        for k in 1.. {
+            let (above, below) = ratio(k);
+            let next = coefficients[k as usize - 1].clone() * S::from_integer(above) / S::from_integer(below);
+            if next.approximate_log2() + k as f64 * log_radius < -f64::from(S::PRECISION) - 5.0 {
+                // The terms at least halve, so the tail is within [0, 2] times its first term.
+                coefficients.push(next.mul_power_of_two(1).hull(&S::zero()));
+                break;
+            }
+            coefficients.push(next);
+        }
+        Self { coefficients, radius }
+    }
+
+    /// The sum of the whole series, or the whole line outside the radius.
+    fn at(&self, x: &S) -> S {
+        if x.to_interval().magnitude() > self.radius {
+            return S::from_interval(Interval::ENTIRE);
+        }
+        // The first term goes in by a single rounding.
+        S::horner(&self.coefficients[1..], x) * x + &self.coefficients[0]
+    }
+}
+
+/// The image of `x` under a monotone function given at finite points, with its limits at −∞ and +∞.
+fn monotone<S: IntervalScalar>(x: &S, limits: [S; 2], at: impl Fn(&S) -> S) -> S {
+    let [below, above] = limits;
+    let range = x.to_interval();
+    let (lower, upper) = (x.lower(), x.upper());
+    let first = if range.inf().is_finite() { at(&lower) } else { below };
+    if lower == upper && range.is_finite() {
+        return first;
+    }
+    first.hull(&if range.sup().is_finite() { at(&upper) } else { above })
+}
+
+/// `x` cut down to a range that is known to hold the true value.
+fn within<S: IntervalScalar>(x: S, lower: f64, upper: f64) -> Result<S> {
+    x.refine(&S::from_interval(Interval::or_entire(lower, upper)))
+}
+
+impl<S: IntervalScalar> Tables<S> {
+    pub(super) fn new() -> Self {
+        Self {
+            half_pi: Modulus::new(exact::half_pi_bounds),
+            log_two: Modulus::new(exact::log_two_bounds),
+            exp: Series::new(S::one(), 0.35, |k| (1, k)),
+            sine: Series::new(S::one(), 0.64, |k| (1, 2 * k * (2 * k + 1))),
+            versine: Series::new(S::from_f64(0.5), 0.64, |k| (1, (2 * k + 1) * (2 * k + 2))),
+            arc: Series::new(S::one(), 0.04, |k| (2 * k - 1, 2 * k + 1)),
+        }
+    }
+
+    /// `root` is the backend's square root of a non-negative interval.
+    pub(super) fn apply(&self, function: Function, x: &S, root: fn(&S) -> S) -> Result<S> {
+        function.check_domain(x)?;
+        let sqrt = |x: &S| root(&x.abs());
+        // A limit also stands for an end just past the largest double, so it covers the values from there on.
+        let beyond = |from: f64| S::from_interval(Interval::or_entire(from, f64::INFINITY));
+        let unused = || [S::from_interval(Interval::ENTIRE), S::from_interval(Interval::ENTIRE)];
+        let odd = |limit: S| [-limit.clone(), limit];
+        let infinity = f64::INFINITY;
+        match function {
+            Function::Reciprocal => Ok(S::one() / x),
+            Function::Sqrt => Ok(root(x)),
+            Function::Exp => within(monotone(x, [S::zero(), beyond(f64::MAX)], |x| self.exp(x)), 0.0, infinity),
+            Function::Log => Ok(monotone(x, [-beyond(0.0), beyond(709.0)], |x| self.log(x))),
+            Function::Sin => within(self.shifted_sine(x, 0), -1.0, 1.0),
+            Function::Cos => within(self.shifted_sine(x, 1), -1.0, 1.0),
+            Function::Tan => Ok(monotone(x, unused(), |x| self.shifted_sine(x, 0) / self.shifted_sine(x, 1))),
+            Function::Asin => Ok(monotone(x, unused(), |x| self.asin(x, &sqrt))),
+            Function::Acos => Ok(monotone(x, unused(), |x| self.acos(x, &sqrt))),
+            Function::Atan => Ok(monotone(x, odd(self.half_pi.value()), |x| self.atan(x, &sqrt))),
+            Function::Sinh => Ok(monotone(x, odd(beyond(f64::MAX)), |x| self.sinh(x))),
+            Function::Cosh => within(monotone(&x.abs(), odd(beyond(f64::MAX)), |x| self.cosh(x)), 1.0, infinity),
+            Function::Tanh => within(monotone(x, odd(S::one()), |x| self.tanh(x)), -1.0, 1.0),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The default backend: intervals with `f64` ends.
+
+use super::elementary::Tables;
+use super::endpoint::{Endpoint, endpoint_interval, max, min};
+use super::operators::derive_operators;
+use super::scalar::inner_size;
+use super::simd::{self, UNDERFLOW};
+use super::{Function, IntervalScalar};
+use crate::{Error, Result};
+
+/// An interval with `f64` ends, in pure Rust.
+///
+/// `+`, `-`, `*` and `/` give the tightest result, except near underflow. Sums of products are fused, and give the
+/// same bits on every processor.
+///
+/// ```
+/// use flowbox::{Interval, IntervalScalar};
+///
+/// let x = Interval::new(-1.0, 2.0)?;
+/// assert_eq!(x * x, Interval::new(-2.0, 4.0)?);
+/// assert_eq!(x.sqr(), Interval::new(0.0, 4.0)?);
+/// # Ok::<(), flowbox::Error>(())
+/// ```
+#[derive(Clone, Copy, PartialEq)]
+pub struct Interval {
+    lower: f64,
+    upper: f64,
+}
+
+impl Interval {
+    /// The whole real line.
+    pub const ENTIRE: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+    pub(crate) const NON_NEGATIVE: Self = Self { lower: 0.0, upper: f64::INFINITY };
+
+    /// The interval between two doubles, taken at their exact binary values. Either may be infinite.
+    pub fn new(lower: f64, upper: f64) -> Result<Self> {
+        if lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY {
+            return Ok(Self { lower, upper });
+        }
+        Err(Error::bad_input(format!("[{lower}, {upper}] holds no real number")))
+    }
+
+    /// The lower end.
+    #[inline]
+    pub fn inf(self) -> f64 {
+        self.lower
+    }
+
+    /// The upper end.
+    #[inline]
+    pub fn sup(self) -> f64 {
+        self.upper
+    }
+
+    /// The largest absolute value of a member.
+    #[inline]
+    pub fn magnitude(self) -> f64 {
+        max(-self.lower, self.upper).abs()
+    }
+
+    /// `[lower, upper]`, or the whole line if that holds no real number, as after a NaN.
+    #[inline]
+    pub(crate) fn or_entire(lower: f64, upper: f64) -> Self {
+        let valid = lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY;
+        if valid { Self { lower, upper } } else { Self::ENTIRE }
+    }
+
+    #[inline]
+    pub(crate) fn point(x: f64) -> Self {
+        if x.is_finite() { Self { lower: x, upper: x } } else { Self::ENTIRE }
+    }
+
+    #[inline]
+    pub(crate) fn middle(self) -> f64 {
+        let middle = 0.5 * self.lower + 0.5 * self.upper;
+        // Halving a subnormal can round out of the interval.
+        min(max(if middle.is_finite() { middle } else { 0.0 }, self.lower), self.upper)
+    }
+
+    /// A midpoint and a radius that cover the interval; not finite if it is unbounded.
+    #[inline(always)]
+    pub(super) fn to_ball(self) -> (f64, f64) {
+        let mid = 0.5 * self.lower + 0.5 * self.upper;
+        // Each difference and the product lose at most u relatively; a subnormal difference is exact.
+        (mid, max(self.upper - mid, mid - self.lower) * (1.0 + 2.0 * f64::EPSILON))
+    }
+
+    /// Covers a ball; the whole line if it is not finite.
+    #[inline(always)]
+    pub(super) fn from_ball(mid: f64, radius: f64) -> Self {
+        // Rounding mid ± reach loses at most u(|mid| + reach).
+        let reach = (radius + UNDERFLOW + mid.abs() * (0.5 * f64::EPSILON)) * (1.0 + 4.0 * f64::EPSILON);
+        let (lower, upper) = (mid - reach, mid + reach);
+        if (upper - lower).is_finite() { Self { lower, upper } } else { Self::ENTIRE }
+    }
+}
+
+endpoint_interval!(operators Interval);
+
+impl IntervalScalar for Interval {
+    const PRECISION: u32 = 53;
+    const MIXED_PRECISION: bool = true;
+
+    endpoint_interval!(methods Interval, f64);
+
+    #[inline]
+    fn from_interval(x: Interval) -> Self {
+        x
+    }
+
+    #[inline]
+    fn to_interval(&self) -> Interval {
+        *self
+    }
+
+    #[inline]
+    fn midpoint(&self) -> Self {
+        let middle = self.middle();
+        Self { lower: middle, upper: middle }
+    }
+
+    #[inline]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        let corners = [a.lower * b.lower, a.lower * b.upper, a.upper * b.lower, a.upper * b.upper];
+        let low = min(min(corners[0], corners[1]), min(corners[2], corners[3]));
+        let high = max(max(corners[0], corners[1]), max(corners[2], corners[3]));
+        let (lower, upper) = (self.lower + low, self.upper + high);
+        // The product, the sum and the widening each round once: u|product| + 2u|sum| in all, and underflow.
+        let slack = |product: f64, sum: f64| (product.abs() + 2.0 * sum.abs()) * (0.501 * f64::EPSILON) + UNDERFLOW;
+        let fused = Self { lower: lower - slack(low, lower), upper: upper + slack(high, upper) };
+        // `min` and `max` can drop the NaN of 0·∞, but a sum keeps it.
+        let finite = ((corners[0] + corners[1]) + (corners[2] + corners[3]) + (fused.upper - fused.lower)).is_finite();
+        *self = if finite { fused } else { *self + *a * *b };
+    }
+
+    fn horner(coefficients: &[Self], x: &Self) -> Self {
+        simd::horner(coefficients, *x)
+    }
+
+    #[inline]
+    fn matrix_product(product: &mut [Self], a: &[Self], b: &[Self], rows: usize) {
+        if let Some(inner) = inner_size(product, a, b, rows) {
+            simd::matrix_product(product, a, b, rows, inner);
+        }
+    }
+}

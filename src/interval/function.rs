@@ -1,0 +1,98 @@
+//! The elementary functions, and where each is defined.
+
+use super::IntervalScalar;
+use crate::{Error, ErrorKind, Result};
+
+/// An elementary function of one variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Function {
+    /// 1/x, for x ≠ 0.
+    Reciprocal,
+    /// The square root, for x ≥ 0.
+    Sqrt,
+    /// The exponential.
+    Exp,
+    /// The natural logarithm, for x > 0.
+    Log,
+    /// The sine.
+    Sin,
+    /// The cosine.
+    Cos,
+    /// The tangent, for cos x ≠ 0.
+    Tan,
+    /// The inverse sine, for |x| ≤ 1.
+    Asin,
+    /// The inverse cosine, for |x| ≤ 1.
+    Acos,
+    /// The inverse tangent.
+    Atan,
+    /// The hyperbolic sine.
+    Sinh,
+    /// The hyperbolic cosine.
+    Cosh,
+    /// The hyperbolic tangent.
+    Tanh,
+}
+
+impl Function {
+    /// Every function.
+    pub const ALL: &[Self] = &[
+        Self::Reciprocal,
+        Self::Sqrt,
+        Self::Exp,
+        Self::Log,
+        Self::Sin,
+        Self::Cos,
+        Self::Tan,
+        Self::Asin,
+        Self::Acos,
+        Self::Atan,
+        Self::Sinh,
+        Self::Cosh,
+        Self::Tanh,
+    ];
+
+    /// The function's name in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Reciprocal => "reciprocal",
+            Self::Sqrt => "sqrt",
+            Self::Exp => "exp",
+            Self::Log => "log",
+            Self::Sin => "sin",
+            Self::Cos => "cos",
+            Self::Tan => "tan",
+            Self::Asin => "asin",
+            Self::Acos => "acos",
+            Self::Atan => "atan",
+            Self::Sinh => "sinh",
+            Self::Cosh => "cosh",
+            Self::Tanh => "tanh",
+        }
+    }
+
+    /// Succeeds only if the function is defined on the whole of `x`.
+    pub(super) fn check_domain<S: IntervalScalar>(self, x: &S) -> Result<()> {
+        let inside = match self {
+            Self::Reciprocal => !x.contains_zero(),
+            Self::Sqrt => S::zero().certainly_le(x),
+            Self::Log => x.is_positive(),
+            Self::Tan => !x.apply(Self::Cos)?.contains_zero(),
+            Self::Asin | Self::Acos => S::one().symmetric().contains(x),
+            _ => true,
+        };
+        if inside {
+            return Ok(());
+        }
+        let x = x.to_interval();
+        let message = match self {
+            Self::Reciprocal => format!(
+                "a divisor, or the argument of a root or an inverse function, reaches a singularity: {x:.6} contains zero"
+            ),
+            Self::Log => format!("a logarithm or a fractional power needs a positive argument, but got {x:.6}"),
+            _ => format!("{} is not defined on the whole of {x:.6}", self.name()),
+        };
+        Err(Error::new(ErrorKind::Domain, message))
+    }
+}

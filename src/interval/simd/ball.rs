@@ -1,0 +1,92 @@
+//! Four balls side by side, and sums of their products.
+
+use super::UNDERFLOW;
+use super::instructions::{Instructions, Quad};
+use crate::interval::Interval;
+
+/// Four intervals as midpoints and radii. A lane with an entry that is not finite stands for the whole line.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+pub(crate) struct Balls {
+    mid: Quad,
+    radius: Quad,
+}
+
+impl Balls {
+    #[inline(always)]
+    pub(super) fn splat_ball((mid, radius): (f64, f64)) -> Self {
+        Self { mid: [mid; 4], radius: [radius; 4] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn splat(x: Interval) -> Self {
+        Self::splat_ball(x.to_ball())
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_intervals(x: [Interval; 4]) -> Self {
+        let (a, b, c, d) = (x[0].to_ball(), x[1].to_ball(), x[2].to_ball(), x[3].to_ball());
+        Self { mid: [a.0, b.0, c.0, d.0], radius: [a.1, b.1, c.1, d.1] }
+    }
+
+    /// One lane in all four.
+    #[inline(always)]
+    pub(crate) fn broadcast(&self, lane: usize) -> Self {
+        Self::splat_ball((self.mid[lane], self.radius[lane]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, lane: usize) -> Interval {
+        Interval::from_ball(self.mid[lane], self.radius[lane])
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, lane: usize, x: Interval) {
+        (self.mid[lane], self.radius[lane]) = x.to_ball();
+    }
+}
+
+/// A sum of products under way.
+///
+/// For balls a ± r and b ± s, the product lies within |a|s + r(|b| + s) of ab. Each FMA into the midpoint errs by
+/// at most u times its result, or underflows. Overflow and NaN pass through to the result, since no operation here
+/// can drop them.
+#[derive(Clone, Copy)]
+pub(crate) struct BallSum {
+    mid: Quad,
+    /// Σ |partial sums|.
+    rounding: Quad,
+    /// Σ |a|s.
+    left: Quad,
+    /// Σ r(|b| + s).
+    right: Quad,
+    terms: u32,
+}
+
+impl BallSum {
+    pub(crate) const EMPTY: Self =
+        Self { mid: [0.0; 4], rounding: [0.0; 4], left: [UNDERFLOW; 4], right: [UNDERFLOW; 4], terms: 0 };
+
+    /// A sum whose first term is `x`.
+    #[inline(always)]
+    pub(crate) fn starting_at(cpu: impl Instructions, x: &Balls) -> Self {
+        Self { mid: x.mid, left: cpu.add(x.radius, [UNDERFLOW; 4]), terms: 1, ..Self::EMPTY }
+    }
+
+    #[inline(always)]
+    pub(crate) fn add_product(&mut self, cpu: impl Instructions, a: &Balls, b: &Balls) {
+        self.mid = cpu.mul_add(a.mid, b.mid, self.mid);
+        self.rounding = cpu.add(self.rounding, cpu.abs(self.mid));
+        self.left = cpu.mul_add(cpu.abs(a.mid), b.radius, self.left);
+        self.right = cpu.mul_add(a.radius, cpu.add(cpu.abs(b.mid), b.radius), self.right);
+        self.terms += 1;
+    }
+
+    #[inline(always)]
+    pub(crate) fn total(&self, cpu: impl Instructions) -> Balls {
+        let radius = cpu.mul_add(self.rounding, [0.5 * f64::EPSILON; 4], cpu.add(self.left, self.right));
+        // No part of the radius goes through more than n + 4 roundings, and (1 − u)^−(n+4) ≤ 1 + 2u(n + 4).
+        let inflation = f64::from_bits(1.0_f64.to_bits() + u64::from(self.terms) + 4);
+        Balls { mid: self.mid, radius: cpu.mul(radius, [inflation; 4]) }
+    }
+}

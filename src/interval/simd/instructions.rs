@@ -1,0 +1,78 @@
+//! The few operations on four doubles that the kernels need, for each instruction set.
+
+/// Four doubles.
+pub(crate) type Quad = [f64; 4];
+
+/// Correctly rounded operations, lane by lane.
+pub(crate) trait Instructions: Copy + Send + Sync + 'static {
+    fn add(self, a: Quad, b: Quad) -> Quad;
+    fn mul(self, a: Quad, b: Quad) -> Quad;
+    /// `a * b + c`, rounded once.
+    fn mul_add(self, a: Quad, b: Quad, c: Quad) -> Quad;
+    fn abs(self, a: Quad) -> Quad;
+    /// Runs `work` compiled for these instructions. All that it calls must be inlined.
+    fn run<R>(self, work: impl FnOnce() -> R) -> R;
+}
+
+/// Plain Rust, for any processor.
+#[derive(Clone, Copy)]
+pub(crate) struct Portable;
+
+impl Instructions for Portable {
+    #[inline(always)]
+    fn add(self, a: Quad, b: Quad) -> Quad {
+        std::array::from_fn(|i| a[i] + b[i])
+    }
+
+    #[inline(always)]
+    fn mul(self, a: Quad, b: Quad) -> Quad {
+        std::array::from_fn(|i| a[i] * b[i])
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: Quad, b: Quad, c: Quad) -> Quad {
+        std::array::from_fn(|i| a[i].mul_add(b[i], c[i]))
+    }
+
+    #[inline(always)]
+    fn abs(self, a: Quad) -> Quad {
+        a.map(f64::abs)
+    }
+
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
+/// AVX2 with FMA. A value of this type proves that the processor has them.
+#[cfg(target_arch = "x86_64")]
+pub(crate) type Avx2 = pulp::x86::V3;
+
+#[cfg(target_arch = "x86_64")]
+impl Instructions for Avx2 {
+    #[inline(always)]
+    fn add(self, a: Quad, b: Quad) -> Quad {
+        pulp::cast(self.avx._mm256_add_pd(pulp::cast(a), pulp::cast(b)))
+    }
+
+    #[inline(always)]
+    fn mul(self, a: Quad, b: Quad) -> Quad {
+        pulp::cast(self.avx._mm256_mul_pd(pulp::cast(a), pulp::cast(b)))
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: Quad, b: Quad, c: Quad) -> Quad {
+        pulp::cast(self.fma._mm256_fmadd_pd(pulp::cast(a), pulp::cast(b), pulp::cast(c)))
+    }
+
+    #[inline(always)]
+    fn abs(self, a: Quad) -> Quad {
+        pulp::cast(self.avx._mm256_andnot_pd(pulp::cast([-0.0_f64; 4]), pulp::cast(a)))
+    }
+
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        self.vectorize(work)
+    }
+}

@@ -1,0 +1,73 @@
+//! Exact storage with serde.
+//!
+//! An interval is stored as two strings, one for each end. A double is the shortest decimal that reads back to it, a
+//! double word is two of those with a space between, and an MPFR number is in base 16.
+
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+#[cfg(feature = "inari")]
+use super::IntervalScalar;
+use super::word::Word;
+use super::{DoubleWord, Interval};
+
+macro_rules! stored_as_text {
+    ([$($generics:tt)*] $type:ty, $write:expr, $read:expr) => {
+        impl<$($generics)*> Serialize for $type {
+            fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+                let write: fn(&Self) -> [String; 2] = $write;
+                write(self).serialize(serializer)
+            }
+        }
+
+        impl<'de, $($generics)*> Deserialize<'de> for $type {
+            fn deserialize<R: Deserializer<'de>>(deserializer: R) -> Result<Self, R::Error> {
+                let read: fn(&str, &str) -> Option<Self> = $read;
+                let [lower, upper] = <[String; 2]>::deserialize(deserializer)?;
+                read(&lower, &upper).ok_or_else(|| R::Error::custom(format!("[{lower}, {upper}] is not a stored interval")))
+            }
+        }
+    };
+}
+
+fn write_doubles(x: Interval) -> [String; 2] {
+    [x.inf(), x.sup()].map(|end| format!("{end:e}"))
+}
+
+fn read_doubles(lower: &str, upper: &str) -> Option<Interval> {
+    Interval::new(lower.parse().ok()?, upper.parse().ok()?).ok()
+}
+
+fn read_word(text: &str) -> Option<Word> {
+    let (high, low) = text.split_once(' ')?;
+    let (high, low): (f64, f64) = (high.parse().ok()?, low.parse().ok()?);
+    if low == 0.0 { Some(Word::new(high)) } else { Word::sum(high, low) }
+}
+
+stored_as_text!([] Interval, |x| write_doubles(*x), read_doubles);
+
+stored_as_text!(
+    [] DoubleWord,
+    |x| [x.lower, x.upper].map(|end| format!("{:e} {:e}", end.high, end.low)),
+    |lower, upper| {
+        let (lower, upper) = (read_word(lower)?, read_word(upper)?);
+        (lower <= upper && Interval::new(lower.high, upper.high).is_ok()).then_some(DoubleWord { lower, upper })
+    }
+);
+
+#[cfg(feature = "inari")]
+stored_as_text!(
+    [] super::Inari,
+    |x| write_doubles(x.to_interval()),
+    |lower, upper| read_doubles(lower, upper).map(Self::from_interval)
+);
+
+#[cfg(feature = "mpfr")]
+stored_as_text!(
+    [P: typenum::Unsigned] super::MpInterval<P>,
+    |x| [&x.lower, &x.upper].map(|end| end.to_string_radix(16, None)),
+    |lower, upper| {
+        let x = Self::outward(rug::Float::parse_radix(lower, 16).ok()?, rug::Float::parse_radix(upper, 16).ok()?);
+        (x.lower <= x.upper && x.lower < f64::INFINITY && x.upper > f64::NEG_INFINITY).then_some(x)
+    }
+);

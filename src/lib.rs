@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+pub mod field;
+pub mod flow;
+pub mod interval;
+pub mod limits;
+pub mod linalg;
+pub mod poincare;
+pub mod proof;
+pub mod section;
+pub mod set;
+
+pub use error::{Error, ErrorKind, Result};
+pub use field::{Condition, Equations, Real, Value, VectorField, Verdict};
+pub use flow::{Method, Settings, Solver};
+#[cfg(feature = "inari")]
+pub use interval::Inari;
+#[cfg(feature = "mpfr")]
+pub use interval::MpInterval;
+pub use interval::{DoubleWord, Interval, IntervalScalar};
+pub use linalg::{Const, Dimension, Dyn};
+pub use nalgebra;
+pub use poincare::{Chart, Image, PoincareMap};
+pub use section::{Affine, Coordinate, Direction, Nonlinear, Section};
+pub use set::{
+    BoxSet, Doubleton, Parallelepiped, Polynomial, Region, RepresentableSet, SetKind, Tripleton, WithDerivative,
+};
+#[cfg(feature = "mpfr")]
+pub use typenum;

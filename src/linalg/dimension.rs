@@ -1,0 +1,51 @@
+//! One bound for dimensions known at compile time and at run time.
+
+use nalgebra::allocator::Allocator;
+use nalgebra::{Const, DVector, DefaultAllocator, Dim, Dyn, OMatrix, OVector, Scalar, U1};
+
+use crate::Result;
+use crate::error::check_size;
+
+/// A column vector.
+pub type Vector<S, D> = OVector<S, D>;
+
+/// A square matrix.
+pub type Matrix<S, D> = OMatrix<S, D, D>;
+
+// A bound on an associated type of a supertrait is implied wherever the trait is, unlike a `where` clause.
+pub trait Same<T> {
+    type Is;
+}
+
+impl<T, U> Same<T> for U {
+    type Is = T;
+}
+
+pub trait Implies<T>: Same<T, Is = T> {}
+
+impl<T, U> Implies<T> for U {}
+
+pub trait Sealed {}
+
+/// [`Const<N>`] or [`Dyn`]. The bound implies nalgebra's allocator bounds, so generic code need not repeat them.
+pub trait Dimension: Dim + Sealed + Implies<DefaultAllocator, Is: Allocator<Self> + Allocator<Self, Self>> {}
+
+impl<const N: usize> Sealed for Const<N> {}
+impl<const N: usize> Dimension for Const<N> {}
+impl Sealed for Dyn {}
+impl Dimension for Dyn {}
+
+/// The dimension `n` as a `D`, if a `D` can be that.
+pub(crate) fn dimension_of<D: Dim>(what: &str, n: usize) -> Result<D> {
+    check_size(what, n, D::try_to_usize().unwrap_or(n))?;
+    Ok(D::from_usize(n))
+}
+
+/// The first entries of a slice that is at least as long as the dimension.
+pub(crate) fn vector_from<S: Scalar, D: Dimension>(dimension: D, entries: &[S]) -> Vector<S, D> {
+    Vector::from_fn_generic(dimension, U1, |i, _| entries[i].clone())
+}
+
+pub(crate) fn to_dynamic<S: Scalar, D: Dimension>(x: &Vector<S, D>) -> DVector<S> {
+    DVector::from_column_slice(x.as_slice())
+}

@@ -1,0 +1,73 @@
+//! Dimensions, and verified linear algebra on nalgebra types.
+//!
+//! ```
+//! use flowbox::linalg::{self, DMatrix};
+//! use flowbox::{Interval, IntervalScalar};
+//!
+//! let a = DMatrix::from_row_slice(2, 2, &[2, 1, 1, 1].map(Interval::from_integer));
+//! assert!(linalg::inverse(&a)?[(0, 1)].contains(&Interval::from_integer(-1)));
+//! assert!(linalg::is_positive_definite(&a));
+//! # Ok::<(), flowbox::Error>(())
+//! ```
+
+pub(crate) mod approximate;
+mod definite;
+mod dimension;
+mod inverse;
+
+pub use definite::is_positive_definite;
+pub use dimension::{Dimension, Matrix, Vector};
+pub(crate) use dimension::{dimension_of, to_dynamic, vector_from};
+pub use inverse::inverse;
+pub(crate) use inverse::{approximate_inverse, row_sum_norm};
+pub use nalgebra::{Const, DMatrix, DVector, Dyn};
+
+use crate::Result;
+use crate::interval::IntervalScalar;
+
+/// `a * b` by the backend's fused kernel. Sizes that do not fit give the whole line in every entry.
+pub fn product<S: IntervalScalar>(a: &DMatrix<S>, b: &DMatrix<S>) -> DMatrix<S> {
+    let mut product = DMatrix::zeros(a.nrows(), b.ncols());
+    S::matrix_product(product.as_mut_slice(), a.as_slice(), b.as_slice(), a.nrows());
+    product
+}
+
+/// `a * x` by the backend's fused kernel.
+pub(crate) fn apply<S: IntervalScalar>(a: &DMatrix<S>, x: &[S]) -> DVector<S> {
+    let mut product = DVector::zeros(a.nrows());
+    S::matrix_product(product.as_mut_slice(), a.as_slice(), x, a.nrows());
+    product
+}
+
+/// `a − b`, entry by entry.
+pub(crate) fn difference<S: IntervalScalar>(a: &[S], b: &[S]) -> Vec<S> {
+    a.iter().zip(b).map(|(a, b)| a.clone() - b).collect()
+}
+
+/// Widens each entry to cover its counterpart.
+pub(crate) fn widen<S: IntervalScalar>(hull: &mut [S], other: &[S]) {
+    hull.iter_mut().zip(other).for_each(|(hull, other)| *hull = hull.hull(other));
+}
+
+/// Narrows each entry by another enclosure of the same quantity.
+pub(crate) fn refine<S: IntervalScalar>(enclosure: &mut [S], other: &[S]) -> Result<()> {
+    for (entry, other) in enclosure.iter_mut().zip(other) {
+        *entry = entry.refine(other)?;
+    }
+    Ok(())
+}
+
+/// An interval `[-m, m]` that covers every entry.
+pub(crate) fn symmetric_hull<'a, S: IntervalScalar>(entries: impl IntoIterator<Item = &'a S>) -> S {
+    entries.into_iter().fold(S::zero(), |hull, entry| hull.hull(entry)).symmetric()
+}
+
+/// Roughly log₂ of the largest magnitude.
+pub(crate) fn log2_norm<S: IntervalScalar>(entries: &[S]) -> f64 {
+    entries.iter().map(S::approximate_log2).fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// Roughly log₂ of the largest width.
+pub(crate) fn log2_width<S: IntervalScalar>(entries: &[S]) -> f64 {
+    entries.iter().map(|entry| entry.width().approximate_log2()).fold(f64::NEG_INFINITY, f64::max)
+}

@@ -1,0 +1,70 @@
+//! What a Poincaré map returns.
+
+use nalgebra::DVector;
+
+use super::MapDerivative;
+use crate::interval::IntervalScalar;
+use crate::linalg::{self, Dimension, Vector, vector_from};
+
+/// Enclosures that hold for every point of a set, and every value of the field's parameters.
+#[derive(Clone, Debug)]
+pub struct Image<S, D> {
+    pub(super) state: DVector<S>,
+    pub(super) return_time: S,
+    pub(super) starts_on_section: bool,
+    pub(super) local: Option<DVector<S>>,
+    pub(super) derivatives: Option<[MapDerivative<S>; 2]>,
+    pub(super) dimension: D,
+}
+
+impl<S: IntervalScalar, D: Dimension> Image<S, D> {
+    /// The image P(X).
+    pub fn state(&self) -> Vector<S, D> {
+        vector_from(self.dimension, self.state.as_slice())
+    }
+
+    /// The time from the start to the last crossing.
+    pub fn return_time(&self) -> &S {
+        &self.return_time
+    }
+
+    /// Whether the set first had to pass through the section, which was not counted.
+    pub fn starts_on_section(&self) -> bool {
+        self.starts_on_section
+    }
+
+    /// A(P(X) − y), if the map has local coordinates.
+    pub fn local(&self) -> Option<&DVector<S>> {
+        self.local.as_ref()
+    }
+
+    /// Derivatives with respect to the initial state, after [`differentiate`](super::PoincareMap::differentiate).
+    pub fn derivative(&self) -> Option<&MapDerivative<S>> {
+        self.derivatives.as_ref().map(|both| &both[0])
+    }
+
+    /// Derivatives with respect to the field's parameters, after the same call.
+    pub fn parameter_derivative(&self) -> Option<&MapDerivative<S>> {
+        self.derivatives.as_ref().map(|both| &both[1])
+    }
+
+    /// Widens every enclosure to cover the image of another piece under the same map.
+    pub fn include(&mut self, other: &Self) {
+        linalg::widen(self.state.as_mut_slice(), other.state.as_slice());
+        self.return_time = self.return_time.hull(&other.return_time);
+        // What the other piece lacks is not known of the union.
+        self.local = self.local.take().zip(other.local.as_ref()).map(|(mut own, other)| {
+            linalg::widen(own.as_mut_slice(), other.as_slice());
+            own
+        });
+        self.derivatives = self.derivatives.take().zip(other.derivatives.as_ref()).map(|(mut own, other)| {
+            own.iter_mut().zip(other).for_each(|(own, other)| own.widen(other));
+            own
+        });
+    }
+
+    pub(super) fn is_finite(&self) -> bool {
+        self.state.iter().chain(self.local.iter().flatten()).all(S::is_finite)
+            && self.derivatives.iter().flatten().all(MapDerivative::is_finite)
+    }
+}

@@ -1,0 +1,273 @@
+//! The Poincaré map as a whole: search, return time, image.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::algorithms::Arrival;
+use super::approach::approach;
+use super::chart::Transform;
+use super::derivative::differentiate;
+use super::search::{Crossing, Search};
+use super::window::Window;
+use super::{Chart, Image};
+use crate::error::check_size;
+use crate::field::{VectorField, Verdict};
+use crate::flow::{Cursor, Settings, Solver};
+use crate::interval::{IntervalScalar, IntoScalar};
+use crate::linalg::{self, Dimension, Vector, to_dynamic, vector_from};
+use crate::section::{Level, Section};
+use crate::set::{RepresentableSet, WithDerivative};
+use crate::{Error, ErrorKind, Result};
+
+/// Takes each point of a set to its first crossing of a section, or to a later one.
+///
+/// The set may lie anywhere: on this section, on another, or on none. If α may vanish on it, it must first pass
+/// through the section transversally, and that passage is not counted.
+///
+/// ```
+/// use flowbox::nalgebra::dvector;
+/// use flowbox::{Coordinate, Equations, Interval, IntervalScalar, PoincareMap, Tripleton};
+///
+/// let map = PoincareMap::new(Equations::parse(["x' = y", "y' = -x"])?, Coordinate::new(0, 0).increasing());
+/// let image = map.apply(&Tripleton::from_box(dvector![Interval::from_integer(0), Interval::new(1.0, 1.01)?]))?;
+/// assert!(image.return_time().contains(&(Interval::pi() * Interval::from_integer(2))));
+/// assert!(image.state()[1].width().sup() < 0.0101);
+/// # Ok::<(), flowbox::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct PoincareMap<S, D, P> {
+    solver: Solver<S, D>,
+    section: P,
+    options: Options<S>,
+}
+
+#[derive(Clone, Debug)]
+struct Options<S> {
+    iterations: usize,
+    start_time: S,
+    starts_on_section: Option<bool>,
+    transform: Option<Transform<S>>,
+    projects: bool,
+}
+
+impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
+    /// The map of a field to a section, with default settings.
+    pub fn new(field: impl VectorField<Dim = D>, section: P) -> Self {
+        Self::from_solver(Solver::new(field), section)
+    }
+
+    /// The map of a solver's flow to a section.
+    pub fn from_solver(solver: Solver<S, D>, section: P) -> Self {
+        let options =
+            Options { iterations: 1, start_time: S::zero(), starts_on_section: None, transform: None, projects: true };
+        Self { solver, section, options }
+    }
+
+    /// Replaces the solver's settings.
+    #[must_use]
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { solver: self.solver.with_settings(settings), ..self }
+    }
+
+    /// Goes to this crossing instead of the first. The set is not wrapped at those in between.
+    #[must_use]
+    pub fn with_iterations(mut self, iterations: usize) -> Self {
+        self.options.iterations = iterations;
+        self
+    }
+
+    /// Starts at this time instead of zero, which matters for a field that depends on time.
+    #[must_use]
+    pub fn with_start_time(mut self, time: impl IntoScalar<S>) -> Self {
+        self.options.start_time = time.into_scalar();
+        self
+    }
+
+    /// Fixes whether sets start on the section, so that all pieces of one set go through the same map.
+    ///
+    /// With `true`, a point that is moving toward the section passes it uncounted. With `false`, α must not vanish on
+    /// the set.
+    #[must_use]
+    pub fn with_start_on_section(mut self, starts_on_section: bool) -> Self {
+        self.options.starts_on_section = Some(starts_on_section);
+        self
+    }
+
+    /// Also gives the image in a chart's coordinates.
+    #[must_use]
+    pub fn with_chart(mut self, chart: &Chart<S, D>) -> Self {
+        self.options.transform = Some(chart.transform.clone());
+        self
+    }
+
+    /// Also gives A(P(X) − y), for any matrix A with a column for each variable.
+    #[must_use]
+    pub fn with_transform(mut self, a: DMatrix<S>, y: &Vector<S, D>) -> Self {
+        self.options.transform = Some(Transform { matrix: a, origin: to_dynamic(y) });
+        self
+    }
+
+    /// With `false`, runs the paper's algorithm with just the given A, or the identity.
+    ///
+    /// By default the image is also projected along the flow, which is never wider and often much tighter.
+    #[must_use]
+    pub fn with_projection(mut self, projects: bool) -> Self {
+        self.options.projects = projects;
+        self
+    }
+
+    /// The same map, borrowing its section, so that its options can be varied.
+    pub fn by_ref(&self) -> PoincareMap<S, D, &P> {
+        PoincareMap { solver: self.solver.clone(), section: &self.section, options: self.options.clone() }
+    }
+
+    /// The solver.
+    pub fn solver(&self) -> &Solver<S, D> {
+        &self.solver
+    }
+
+    /// The section.
+    pub fn section(&self) -> &P {
+        &self.section
+    }
+
+    /// Which crossing the map goes to.
+    pub fn iterations(&self) -> usize {
+        self.options.iterations
+    }
+
+    /// Whether the set counts as starting on the section: as fixed, or else whether α may vanish on it.
+    pub fn starts_on_section(&self, set: &impl RepresentableSet<S, D>) -> Result<bool> {
+        check_size("the set", set.hull().len(), self.solver.field()?.dimension())?;
+        match self.options.starts_on_section {
+            Some(fixed) => Ok(fixed),
+            None => {
+                Ok(self.section.value(set.hull())?.contains_zero()
+                    && set.eval(&Level(&self.section))?[0].contains_zero())
+            }
+        }
+    }
+
+    /// Encloses the image of the set and the return time, which proves that the map is defined on all of it.
+    pub fn apply<X: RepresentableSet<S, D>>(&self, set: &X) -> Result<Image<S, D>> {
+        self.run(set, |_, _| Ok(()))
+    }
+
+    /// The same, with the derivatives of the map and of the return time.
+    pub fn differentiate<X: RepresentableSet<S, D>>(&self, set: &WithDerivative<S, X>) -> Result<Image<S, D>> {
+        self.run(set, |window, image| {
+            let local = self.options.transform.as_ref().map(|transform| &transform.matrix);
+            image.derivatives =
+                Some(differentiate(window, &self.section, (&image.state(), &image.return_time), local)?);
+            Ok(())
+        })
+    }
+
+    fn run<X: RepresentableSet<S, D>>(
+        &self,
+        set: &X,
+        finish: impl FnOnce(&mut Window<'_, S, D, X>, &mut Image<S, D>) -> Result<()>,
+    ) -> Result<Image<S, D>> {
+        if self.options.iterations == 0 {
+            return Err(Error::bad_input("the number of iterations must be at least 1"));
+        }
+        if let Some(Transform { matrix, origin }) = &self.options.transform {
+            check_size("a row of the transform", matrix.ncols(), set.hull().len())?;
+            check_size("the origin", origin.len(), set.hull().len())?;
+        }
+        let cursor = Cursor::new(&self.solver, set.clone(), self.options.start_time.clone(), false)?;
+        let mut search = Search::new(Window { cursor, base: None }, &self.section);
+        let complete = || {
+            let starts_on_section = self.starts_on_section(set)?;
+            if starts_on_section {
+                search.leave_section()?;
+            }
+            let mut image = Image { starts_on_section, ..self.last_crossing(&mut search)? };
+            finish(&mut search.window, &mut image)?;
+            image
+                .is_finite()
+                .then_some(image)
+                .ok_or_else(|| Error::new(ErrorKind::StepFailed, "the image or its derivative overflows"))
+        };
+        complete().map_err(|error| search.window.cursor.blame(error))
+    }
+
+    fn last_crossing<X: RepresentableSet<S, D>>(&self, search: &mut Search<'_, S, D, X, P>) -> Result<Image<S, D>> {
+        let mut remaining = self.options.iterations;
+        loop {
+            let crossing = search.next()?;
+            let mut verdict = self.section.constraint(&crossing.tube);
+            if verdict == Verdict::Undecided || (verdict == Verdict::Yes && remaining == 1) {
+                let image = self.image(&mut search.window, &crossing)?;
+                if verdict == Verdict::Undecided {
+                    verdict = self.section.constraint(&image.state());
+                }
+                if verdict == Verdict::Yes && remaining == 1 {
+                    return Ok(image);
+                }
+            }
+            match verdict {
+                Verdict::No => {}
+                Verdict::Yes => {
+                    remaining -= 1;
+                    search.reset_wait();
+                }
+                Verdict::Undecided => {
+                    return Err(Error::new(
+                        ErrorKind::NotTransversal,
+                        "the set may meet the edge of the section, where a constraint stops holding",
+                    ));
+                }
+            }
+        }
+    }
+
+    fn image<X: RepresentableSet<S, D>>(
+        &self,
+        window: &mut Window<'_, S, D, X>,
+        crossing: &Crossing<S, D>,
+    ) -> Result<Image<S, D>> {
+        let arrival = window.refine(&self.section, crossing)?;
+        let (mut state, mut local) = self.locate(&arrival)?;
+        let mut return_time = arrival.times;
+        let flattened = approach(window, &self.section, crossing, &return_time)
+            .and_then(|arrival| arrival.map(|arrival| Ok((self.locate(&arrival)?, arrival.times))).transpose());
+        match flattened {
+            Ok(Some(((other_state, other_local), other_time))) => {
+                linalg::refine(state.as_mut_slice(), other_state.as_slice())?;
+                local
+                    .iter_mut()
+                    .zip(other_local)
+                    .try_for_each(|(local, other)| linalg::refine(local.as_mut_slice(), other.as_slice()))?;
+                return_time = return_time.refine(&other_time)?;
+            }
+            Err(error) if error.kind() == ErrorKind::Inconsistent => return Err(error),
+            // The first enclosures stand without the second.
+            _ => {}
+        }
+        let dimension = state.shape_generic().0;
+        Ok(Image {
+            state: to_dynamic(&state),
+            return_time,
+            starts_on_section: false,
+            local,
+            derivatives: None,
+            dimension,
+        })
+    }
+
+    fn locate<X: RepresentableSet<S, D>>(
+        &self,
+        arrival: &Arrival<S, D, X>,
+    ) -> Result<(Vector<S, D>, Option<DVector<S>>)> {
+        let (field, transform) = (self.solver.field()?, self.options.transform.as_ref());
+        if self.options.projects {
+            return arrival.project(field, &self.section, transform);
+        }
+        let (dimension, n) = (arrival.tube.shape_generic().0, arrival.tube.len());
+        let state = arrival.transform(field, &DMatrix::identity(n, n), &arrival.tube.map(|_| S::zero()))?;
+        let local = transform.map(|Transform { matrix, origin }| {
+            arrival.transform(field, matrix, &vector_from(dimension, origin.as_slice()))
+        });
+        Ok((vector_from(dimension, state.as_slice()), local.transpose()?))
+    }
+}

@@ -1,0 +1,21 @@
+//! Poincaré maps, their derivatives, and the choice of sections and coordinates.
+//!
+//! The two central algorithms are those of Kapela, Wilczak and Zgliczyński, *Recent advances in rigorous computation
+//! of Poincaré maps*. [`PoincareMap`] finds the crossing and runs both; [`refine_return_time`] and
+//! [`compute_poincare_map`] offer them alone.
+
+mod algorithms;
+mod approach;
+mod chart;
+mod derivative;
+mod image;
+mod map;
+mod projection;
+mod search;
+mod window;
+
+pub use algorithms::{compute_poincare_map, refine_return_time};
+pub use chart::Chart;
+pub use derivative::MapDerivative;
+pub use image::Image;
+pub use map::PoincareMap;

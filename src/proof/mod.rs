@@ -1,0 +1,5 @@
+//! From enclosures to theorems.
+
+mod pieces;
+
+pub use pieces::merge_pieces;

@@ -1,0 +1,145 @@
+//! A set together with the derivative of the flow over it.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::remainder::{Motion, Remainder, Scratch, split_midpoint};
+use super::{Needs, RepresentableSet, SmoothMap, Step, delegate_set};
+use crate::Result;
+use crate::error::check_size;
+use crate::interval::IntervalScalar;
+use crate::linalg::{self, Dimension, Vector};
+
+/// Any set, carrying the derivative of the flow with respect to the initial state and the parameters.
+///
+/// This is the C¹ Lohner method: the derivative is kept as a point matrix plus errors in a moving frame.
+///
+/// ```
+/// use flowbox::nalgebra::dvector;
+/// use flowbox::{Doubleton, Equations, Interval, IntervalScalar, Solver, WithDerivative};
+///
+/// let solver = Solver::new(Equations::parse(["x' = -x"])?);
+/// let one = Interval::from_integer(1);
+/// let end = solver.flow(&WithDerivative::new(Doubleton::from_box(dvector![one])), 0, 1)?;
+/// assert!(end.derivative()[(0, 0)].intersection(&(-one).exp()?).is_some());
+/// # Ok::<(), flowbox::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct WithDerivative<S, X> {
+    set: X,
+    /// The first columns are along the initial directions, the rest along parameters.
+    point: DMatrix<S>,
+    remainder: Remainder<S>,
+    directions: usize,
+    /// The parameters that the last columns belong to.
+    parameters: Option<u64>,
+    scratch: Scratch<S>,
+}
+
+impl<S: IntervalScalar, X> WithDerivative<S, X> {
+    /// Starts from the identity.
+    pub fn new<D: Dimension>(set: X) -> Self
+    where
+        X: RepresentableSet<S, D>,
+    {
+        let n = set.hull().len();
+        Self::starting_from(set, DMatrix::identity(n, n))
+    }
+
+    /// Starts from a matrix B, and so carries Dφ·B: the derivative along its columns.
+    pub fn along<D: Dimension>(set: X, directions: &DMatrix<S>) -> Result<Self>
+    where
+        X: RepresentableSet<S, D>,
+    {
+        check_size("a direction", directions.nrows(), set.hull().len())?;
+        Ok(Self::starting_from(set, directions.clone()))
+    }
+
+    fn starting_from(set: X, mut point: DMatrix<S>) -> Self {
+        let error: Vec<S> = point.iter_mut().map(split_midpoint).collect();
+        let remainder = Remainder::new(point.nrows(), &[Motion::Orthogonal], &error);
+        Self { set, directions: point.ncols(), point, remainder, parameters: None, scratch: Scratch::default() }
+    }
+
+    /// The set itself.
+    pub fn set(&self) -> &X {
+        &self.set
+    }
+
+    fn whole(&self) -> DMatrix<S> {
+        DMatrix::from_column_slice(self.point.nrows(), self.point.ncols(), self.remainder.hull()) + &self.point
+    }
+
+    /// The derivative with respect to the initial state, at every point of the set.
+    pub fn derivative(&self) -> DMatrix<S> {
+        self.whole().columns(0, self.directions).into_owned()
+    }
+
+    /// The derivative with respect to the field's parameters, in the order of
+    /// [`Evaluator::parameter_names`](crate::field::Evaluator::parameter_names).
+    ///
+    /// Each time that another solver takes over, its parameters add columns of their own.
+    pub fn parameter_derivative(&self) -> DMatrix<S> {
+        self.whole().remove_columns(0, self.directions)
+    }
+
+    pub(crate) fn directions(&self) -> usize {
+        self.directions
+    }
+
+    /// `a` times all the columns after one more step. The step's Jacobian meets `a` first, which wraps less.
+    pub(crate) fn transform_after(&self, a: &DMatrix<S>, step: &Step<S>) -> Result<DMatrix<S>> {
+        let turned = linalg::product(a, step.jacobian()?);
+        let mut result = linalg::product(&turned, &self.point) + self.remainder.transform(&turned)?;
+        if let Some(parameters) = step.parameters() {
+            if self.parameters != Some(parameters.id()) {
+                result.resize_horizontally_mut(result.ncols() + parameters.center().len(), S::zero());
+            }
+            add_to_last(result.as_mut_slice(), linalg::product(a, parameters.jacobian()).as_slice());
+        }
+        Ok(result)
+    }
+
+    fn follow_parameters(&mut self, step: &Step<S>) {
+        if let Some(parameters) = step.parameters().filter(|parameters| self.parameters != Some(parameters.id())) {
+            let count = parameters.center().len();
+            self.point.resize_horizontally_mut(self.point.ncols() + count, S::zero());
+            self.remainder.add_columns(count);
+            self.parameters = Some(parameters.id());
+        }
+    }
+}
+
+fn add_to_last<S: IntervalScalar>(entries: &mut [S], last: &[S]) {
+    entries.iter_mut().rev().zip(last.iter().rev()).for_each(|(entry, term)| *entry += term.clone());
+}
+
+macro_rules! inner {
+    ($self:ident, $set:ident => $call:expr) => {{
+        let $set = &$self.set;
+        $call
+    }};
+}
+
+impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> RepresentableSet<S, D> for WithDerivative<S, X> {
+    delegate_set!(inner);
+
+    fn advance(&mut self, step: &Step<S>) -> Result<()> {
+        self.set.advance(step)?;
+        self.follow_parameters(step);
+        let jacobian = step.jacobian()?.as_slice();
+        let [moved] = self.scratch.split([self.point.len()]);
+        S::matrix_product(moved, jacobian, self.point.as_slice(), self.point.nrows());
+        if let Some(parameters) = step.parameters() {
+            add_to_last(moved, parameters.jacobian().as_slice());
+        }
+        for (point, entry) in self.point.as_mut_slice().iter_mut().zip(moved.iter_mut()) {
+            *point = entry.midpoint();
+            *entry = entry.clone() - &*point;
+        }
+        self.remainder.advance(jacobian, moved)
+    }
+
+    fn needs(&self) -> Needs {
+        self.set.needs().with_sharp_jacobian()
+    }
+}

@@ -1,0 +1,148 @@
+//! Representations of sets of states: the [`RepresentableSet`] trait and the built-in sets.
+//!
+//! | Set | Form | Use it for |
+//! |---|---|---|
+//! | [`BoxSet`] | a box | contracting flows that do not rotate |
+//! | [`Parallelepiped`] | x + Br | short or nearly rigid flows |
+//! | [`Doubleton`] | x + Cr₀ + Qq | most things |
+//! | [`Tripleton`] | x + Cr₀ + (Qq ∩ Br) | the same, a little tighter and slower |
+//! | [`Polynomial`] | p(r₀) + Qq | sets so large that the flow bends them |
+//!
+//! Each is made from a box or a [`Region`].
+
+mod affine;
+mod any;
+mod boxed;
+mod derivative;
+mod polynomial;
+mod region;
+mod remainder;
+mod step;
+
+pub use affine::{Doubleton, Parallelepiped, Tripleton};
+pub use any::{AnySet, SetKind};
+pub use boxed::BoxSet;
+pub use derivative::WithDerivative;
+pub use polynomial::Polynomial;
+pub use region::Region;
+pub use step::{FlowSeries, Needs, ParameterEffect, Step};
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::Result;
+use crate::error::check_size;
+use crate::field::Algebra;
+use crate::interval::IntervalScalar;
+use crate::linalg::{self, Dimension, Vector};
+
+/// A smooth function of the state, for [`RepresentableSet::eval`].
+pub trait SmoothMap<S: IntervalScalar, D: Dimension> {
+    /// An enclosure of the values on a box.
+    fn value(&self, x: &Vector<S, D>) -> Result<DVector<S>>;
+
+    /// An enclosure of the derivative on a box, with a row for each value.
+    fn jacobian(&self, x: &Vector<S, D>) -> Result<DMatrix<S>>;
+
+    /// The values over another algebra, if the function can be run there. A curved set gets tighter bounds from it.
+    fn value_over<A: Algebra<S>>(&self, _algebra: &A, _x: &[A::Value]) -> Result<Option<Vec<A::Value>>> {
+        Ok(None)
+    }
+}
+
+/// A subset of the phase space that can follow a flow.
+///
+/// The solver expands the flow about [`center`](Self::center) and over [`hull`](Self::hull), and hands the result to
+/// [`advance`](Self::advance). The built-in sets use nothing that yours cannot. The `custom_set` example is a whole
+/// implementation.
+pub trait RepresentableSet<S: IntervalScalar, D: Dimension>: Clone {
+    /// A point in or near the set.
+    fn center(&self) -> &Vector<S, D>;
+
+    /// A box that contains the set. It is read at every step, so keep it ready.
+    fn hull(&self) -> &Vector<S, D>;
+
+    /// An enclosure of A(x − y) for every x in the set, A in `a` and y in `y`.
+    fn affine_transform(&self, a: &DMatrix<S>, y: &Vector<S, D>) -> Result<DVector<S>>;
+
+    /// Becomes a set that contains the step's image of this one. After an error the set is not used again.
+    fn advance(&mut self, step: &Step<S>) -> Result<()>;
+
+    /// An enclosure of the image of the set under `g`.
+    fn eval(&self, g: &impl SmoothMap<S, D>) -> Result<DVector<S>> {
+        mean_value_eval(self, g)
+    }
+
+    /// The tightest box that the set can give, which may cost more than [`hull`](Self::hull).
+    fn enclosure(&self) -> Result<Vector<S, D>> {
+        Ok(self.hull().clone())
+    }
+
+    /// What the next step must offer beyond its affine form.
+    fn needs(&self) -> Needs {
+        Needs::default()
+    }
+
+    /// Moves each point for a time of its own, about `share` of the way to where `level` is zero.
+    ///
+    /// Those times must lie within [`Step::duration`], and an enclosure of them is returned. A set that cannot do
+    /// this stays as it is and returns `None`. Only sets that need [`Needs::with_series`] are asked.
+    fn approach(&mut self, _step: &Step<S>, _level: &impl SmoothMap<S, D>, _share: f64) -> Result<Option<S>> {
+        Ok(None)
+    }
+}
+
+/// The paper's `eval`: g(X) ∩ (g(c) + Dg(X)(X − c)).
+fn mean_value_eval<S: IntervalScalar, D: Dimension>(
+    set: &impl RepresentableSet<S, D>,
+    g: &impl SmoothMap<S, D>,
+) -> Result<DVector<S>> {
+    // The mean value theorem needs the derivative on the segment from the centre, which may lie outside the set.
+    let mut range = set.hull().clone();
+    linalg::widen(range.as_mut_slice(), set.center().as_slice());
+    let (mut values, central, jacobian) = (g.value(set.hull())?, g.value(set.center())?, g.jacobian(&range)?);
+    check_size("a column of the Jacobian", jacobian.nrows(), values.len())?;
+    for ((value, central), change) in
+        values.iter_mut().zip(&central).zip(&set.affine_transform(&jacobian, set.center())?)
+    {
+        *value = value.refine(&(central.clone() + change))?;
+    }
+    Ok(values)
+}
+
+/// A(x − y) for a box or point x, after checking the sizes.
+fn transform_box<S: IntervalScalar, D: Dimension>(
+    a: &DMatrix<S>,
+    x: &Vector<S, D>,
+    y: &Vector<S, D>,
+) -> Result<DVector<S>> {
+    check_size("a row of the matrix", a.ncols(), x.len())?;
+    check_size("the origin", y.len(), x.len())?;
+    Ok(linalg::apply(a, &linalg::difference(x.as_slice(), y.as_slice())))
+}
+
+/// Implements the trait's methods by those of an inner set, which `$with!(self, set => call)` reaches.
+macro_rules! delegate_set {
+    ($with:ident) => {
+        fn center(&self) -> &Vector<S, D> {
+            $with!(self, set => set.center())
+        }
+
+        fn hull(&self) -> &Vector<S, D> {
+            $with!(self, set => set.hull())
+        }
+
+        fn affine_transform(&self, a: &DMatrix<S>, y: &Vector<S, D>) -> Result<DVector<S>> {
+            $with!(self, set => set.affine_transform(a, y))
+        }
+
+        fn eval(&self, g: &impl SmoothMap<S, D>) -> Result<DVector<S>> {
+            $with!(self, set => set.eval(g))
+        }
+
+        fn enclosure(&self) -> Result<Vector<S, D>> {
+            $with!(self, set => set.enclosure())
+        }
+    };
+}
+
+use delegate_set;

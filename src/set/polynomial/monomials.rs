@@ -1,0 +1,90 @@
+//! The monomials of a number of variables up to a total degree, listed by degree.
+
+use std::collections::HashMap;
+
+use crate::{Error, Result, limits};
+
+#[derive(Debug)]
+pub(super) struct Monomials {
+    pub(super) variables: usize,
+    pub(super) degree: usize,
+    /// The powers in each monomial. The constant comes first, then each variable in order.
+    pub(super) exponents: Vec<Vec<u8>>,
+    /// How many monomials have a degree below each k, up to `degree + 1`.
+    pub(super) below: Vec<usize>,
+    /// For each monomial, where its products with the first monomials are, for as long as they fit the degree.
+    pub(super) products: Vec<Vec<u32>>,
+    /// For each variable and monomial, the monomial with that power one lower.
+    pub(super) lowered: Vec<Vec<u32>>,
+    /// Whether all the powers are even, so that the monomial is never negative.
+    pub(super) even: Vec<bool>,
+    places: HashMap<Vec<u8>, u32>,
+}
+
+/// The binomial coefficient (variables + degree choose degree), held below overflow.
+pub(super) fn term_count(variables: usize, degree: usize) -> usize {
+    (1..=degree).fold(1_usize, |count, k| count.saturating_mul(variables + k) / k)
+}
+
+impl Monomials {
+    pub(super) fn new(variables: usize, degree: usize) -> Result<Self> {
+        if !(1..=limits::DEGREE).contains(&degree) {
+            return Err(Error::bad_input(format!("the degree must be from 1 to {}, not {degree}", limits::DEGREE)));
+        }
+        if term_count(variables, degree) > limits::TERMS {
+            let limit = limits::TERMS;
+            return Err(Error::bad_input(format!(
+                "degree {degree} in {variables} variables needs more than {limit} terms"
+            ))
+            .with_advice("lower the degree, or give fewer sides a width"));
+        }
+        let (mut exponents, mut below) = (vec![vec![0_u8; variables]], vec![0, 1]);
+        for k in 0..degree {
+            for parent in below[k]..below[k + 1] {
+                // Raising only the last variable present, or a later one, makes each monomial once.
+                for variable in exponents[parent].iter().rposition(|&power| power > 0).unwrap_or(0)..variables {
+                    let mut child = exponents[parent].clone();
+                    child[variable] += 1;
+                    exponents.push(child);
+                }
+            }
+            below.push(exponents.len());
+        }
+        let places: HashMap<Vec<u8>, u32> = exponents.iter().cloned().zip(0..).collect();
+        let products = exponents.iter().map(|a| {
+            let room = degree - a.iter().map(|&power| usize::from(power)).sum::<usize>();
+            let product = |b: &Vec<u8>| places[&a.iter().zip(b).map(|(a, b)| a + b).collect::<Vec<u8>>()];
+            exponents[..below[room + 1]].iter().map(product).collect()
+        });
+        let lowered = (0..variables).map(|variable| {
+            let lower = |powers: &Vec<u8>| {
+                let mut powers = powers.clone();
+                powers[variable] = powers[variable].saturating_sub(1);
+                places[&powers]
+            };
+            exponents.iter().map(lower).collect()
+        });
+        let even = exponents.iter().map(|powers| powers.iter().all(|power| power % 2 == 0)).collect();
+        Ok(Self {
+            variables,
+            degree,
+            products: products.collect(),
+            lowered: lowered.collect(),
+            even,
+            exponents,
+            below,
+            places,
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.exponents.len()
+    }
+
+    /// Where a monomial in the first variables is, if its degree fits.
+    pub(super) fn find(&self, powers: &[u8]) -> Option<usize> {
+        let mut padded = powers.to_vec();
+        padded.resize(self.variables, 0);
+        self.places.get(&padded).map(|&place| place as usize)
+    }
+}

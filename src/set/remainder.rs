@@ -1,0 +1,252 @@
+//! Lohner's method: errors kept in a moving frame, so that they do not wrap.
+
+use nalgebra::DMatrix;
+
+use crate::interval::logarithm::exp2;
+use crate::interval::{Interval, IntervalScalar};
+use crate::linalg::{self, approximate};
+use crate::{Error, ErrorKind, Result};
+
+/// A sheared frame is made orthogonal again once its inverse has an entry above this.
+const LARGEST_SKEW: f64 = 1e3;
+
+/// How a frame follows the flow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) enum Motion {
+    /// By pivoted QR: the paper's Q.
+    Orthogonal,
+    /// As the flow shears it: the paper's B.
+    Sheared,
+}
+
+/// The matrices `basis`·q for q in `coordinates`. Both are stored by columns.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+struct Frame<S> {
+    motion: Motion,
+    basis: Vec<S>,
+    coordinates: Vec<S>,
+}
+
+/// A set of matrices with `rows` rows, often of one column: the intersection of one or two frames.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(super) struct Remainder<S> {
+    rows: usize,
+    frames: Vec<Frame<S>>,
+    /// A box around it.
+    hull: Vec<S>,
+    #[cfg_attr(feature = "serde", serde(skip, default = "Scratch::default"))]
+    intervals: Scratch<S>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    doubles: Scratch<f64>,
+}
+
+/// Room to work in, which lasts from step to step but is not copied with its owner.
+#[derive(Debug)]
+pub(super) struct Scratch<T>(Vec<T>);
+
+impl<T> Default for Scratch<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> Clone for Scratch<T> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl<T: Clone + num_traits::Zero> Scratch<T> {
+    /// Slices of the given lengths, with arbitrary contents.
+    #[inline]
+    pub(super) fn split<const N: usize>(&mut self, lengths: [usize; N]) -> [&mut [T]; N] {
+        let total = lengths.iter().sum();
+        if self.0.len() < total {
+            self.0.resize(total, T::zero());
+        }
+        let mut rest = self.0.as_mut_slice();
+        lengths.map(|length| rest.split_off_mut(..length).unwrap_or_default())
+    }
+}
+
+impl<S: IntervalScalar> Frame<S> {
+    /// Writes a new basis near `image`, and a guess at its inverse.
+    fn choose(&self, image: &[S], [basis, inverse, spare, weights]: [&mut [f64]; 4]) {
+        let n = weights.len();
+        basis.iter_mut().zip(image).for_each(|(entry, image)| *entry = image.approximate());
+        if self.motion == Motion::Sheared {
+            spare.copy_from_slice(basis);
+            let full = spare.chunks_exact_mut(n).all(|column| approximate::normalize(column) > 0.0);
+            basis.copy_from_slice(spare);
+            if full && approximate::invert(spare, inverse, n) && inverse.iter().all(|entry| entry.abs() < LARGEST_SKEW)
+            {
+                return;
+            }
+        }
+        // The direction with the largest error is kept, and the others are turned to be orthogonal to it.
+        for (j, weight) in weights.iter_mut().enumerate() {
+            *weight = self.coordinates[j..].iter().step_by(n).map(S::approximate_log2).fold(-1e9, f64::max);
+        }
+        let largest = weights.iter().copied().fold(-1e9, f64::max);
+        weights.iter_mut().for_each(|weight| *weight = exp2((*weight - largest).max(-200.0)));
+        approximate::orthonormalize(basis, weights);
+        for i in 0..n {
+            (0..n).for_each(|j| inverse[j * n + i] = basis[i * n + j]);
+        }
+    }
+
+    fn advance(
+        &mut self,
+        n: usize,
+        map: &[S],
+        error: &[S],
+        intervals: &mut Scratch<S>,
+        doubles: &mut Scratch<f64>,
+    ) -> Result<()> {
+        let (square, size) = (n * n, error.len());
+        let [stack, solved, guess] = intervals.split([2 * square + size, 2 * square + size, square]);
+        S::matrix_product(&mut stack[..square], map, &self.basis, n);
+        let [basis, inverse, spare, weights] = doubles.split([square, square, square, n]);
+        self.choose(&stack[..square], [basis, inverse, spare, weights]);
+        for (i, (basis, inverse)) in basis.iter().zip(inverse).enumerate() {
+            (self.basis[i], guess[i]) = (S::from_f64(*basis), S::from_f64(*inverse));
+        }
+        stack[square..2 * square].clone_from_slice(&self.basis);
+        stack[2 * square..].clone_from_slice(error);
+        S::matrix_product(solved, guess, stack, n);
+
+        // R is only a guess at the new basis's inverse. With E = I − R·basis, the coordinates of v are q = Rv + Eq,
+        // so |Eq| ≤ ‖Rv‖·‖E‖/(1 − ‖E‖), which is at most 2‖E‖·‖Rv‖ while ‖E‖ ≤ ½.
+        let mut defect = 0.0_f64;
+        for (j, column) in solved[square..2 * square].chunks_exact(n).enumerate() {
+            for (i, entry) in column.iter().enumerate() {
+                let entry = entry.to_interval();
+                defect = defect.max(if i == j { entry - Interval::point(1.0) } else { entry }.magnitude());
+            }
+        }
+        let gain = (2.0 * n as f64 * defect).next_up();
+        if gain > 1.0 {
+            return Err(Error::new(ErrorKind::StepFailed, "the set grew too wide: its frame is no longer invertible"));
+        }
+        let gain = S::from_f64(gain);
+        let moved = &mut stack[..size];
+        S::matrix_product(moved, &solved[..square], &self.coordinates, n);
+        for (start, column) in (0..size).step_by(n).zip(self.coordinates.chunks_exact_mut(n)) {
+            for (i, coordinate) in column.iter_mut().enumerate() {
+                *coordinate = moved[start + i].clone() + &solved[2 * square + start + i];
+            }
+            let largest = linalg::symmetric_hull(&*column);
+            column.iter_mut().for_each(|coordinate| coordinate.add_product(&gain, &largest));
+        }
+        Ok(())
+    }
+}
+
+impl<S: IntervalScalar> Remainder<S> {
+    /// The box `error`, of `rows` rows.
+    pub(super) fn new(rows: usize, motions: &[Motion], error: &[S]) -> Self {
+        let basis: Vec<S> = (0..rows * rows).map(|i| S::from_integer((i % (rows + 1) == 0).into())).collect();
+        let frame = |&motion: &Motion| Frame { motion, basis: basis.clone(), coordinates: error.to_vec() };
+        let frames = motions.iter().map(frame).collect();
+        Self { rows, frames, hull: error.to_vec(), intervals: Scratch::default(), doubles: Scratch::default() }
+    }
+
+    /// The vectors `basis`·[−1, 1]ⁿ + `error`, in one sheared frame.
+    pub(super) fn parallelepiped(basis: &DMatrix<S>, error: &[S]) -> Result<Self> {
+        let n = error.len();
+        let unit = |j: usize| if j < basis.ncols() { S::one().symmetric() } else { S::zero() };
+        let mut remainder = Self::new(n, &[Motion::Sheared], &(0..n).map(unit).collect::<Vec<_>>());
+        remainder.advance(basis.clone().resize(n, n, S::zero()).as_slice(), error)?;
+        Ok(remainder)
+    }
+
+    pub(super) fn hull(&self) -> &[S] {
+        &self.hull
+    }
+
+    /// Becomes an enclosure of `map`·self + `error`. If both contain zero, so does the result.
+    pub(super) fn advance(&mut self, map: &[S], error: &[S]) -> Result<()> {
+        let n = self.rows;
+        for index in 0..self.frames.len() {
+            let (earlier, rest) = self.frames.split_at_mut(index);
+            let frame = &mut rest[0];
+            frame.advance(n, map, error, &mut self.intervals, &mut self.doubles)?;
+            let Some(first) = earlier.first() else {
+                S::matrix_product(&mut self.hull, &frame.basis, &frame.coordinates, n);
+                continue;
+            };
+            let [hull] = self.intervals.split([error.len()]);
+            S::matrix_product(hull, &frame.basis, &frame.coordinates, n);
+            // A second frame that has fallen behind starts again from the first.
+            if linalg::log2_norm(hull) > linalg::log2_norm(&self.hull) + 1.0 {
+                frame.basis.clone_from(&first.basis);
+                frame.coordinates.clone_from(&first.coordinates);
+            }
+            linalg::refine(&mut self.hull, hull)?;
+        }
+        Ok(())
+    }
+
+    /// An enclosure of `a`·self.
+    pub(super) fn transform(&self, a: &DMatrix<S>) -> Result<DMatrix<S>> {
+        let rows = a.nrows();
+        let mut result = DMatrix::zeros(rows, self.hull.len() / self.rows);
+        S::matrix_product(result.as_mut_slice(), a.as_slice(), &self.hull, rows);
+        let (mut turned, mut bound) = (vec![S::zero(); a.len()], vec![S::zero(); result.len()]);
+        for frame in &self.frames {
+            S::matrix_product(&mut turned, a.as_slice(), &frame.basis, rows);
+            S::matrix_product(&mut bound, &turned, &frame.coordinates, rows);
+            linalg::refine(result.as_mut_slice(), &bound)?;
+        }
+        Ok(result)
+    }
+
+    /// Adds columns of zeros.
+    pub(super) fn add_columns(&mut self, count: usize) {
+        let size = self.hull.len() + count * self.rows;
+        self.hull.resize(size, S::zero());
+        self.frames.iter_mut().for_each(|frame| frame.coordinates.resize(size, S::zero()));
+    }
+
+    /// For one column: appends point vectors gⱼ to `generators`, and keeps only what Σ [−1, 1]·gⱼ does not cover.
+    pub(super) fn drain_into(&mut self, generators: &mut Vec<S>) {
+        let n = self.rows;
+        let frame = &self.frames[0];
+        self.hull.iter_mut().for_each(S::clear);
+        for (column, coordinate) in frame.basis.chunks_exact(n).zip(&frame.coordinates) {
+            let radius = coordinate.symmetric().upper();
+            for (entry, rest) in column.iter().zip(&mut self.hull) {
+                let exact = entry.clone() * &radius;
+                let point = exact.midpoint();
+                *rest += (exact - &point).symmetric();
+                generators.push(point);
+            }
+        }
+        for frame in &mut self.frames {
+            frame
+                .basis
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, entry)| *entry = S::from_integer((i % (n + 1) == 0).into()));
+            frame.coordinates.clone_from(&self.hull);
+        }
+    }
+
+    /// Whether the sizes fit together, which a stored set must show before it is used.
+    #[cfg(feature = "serde")]
+    pub(super) fn is_vector_of(&self, n: usize) -> bool {
+        let fits = |frame: &Frame<S>| frame.basis.len() == n * n && frame.coordinates.len() == n;
+        self.rows == n && self.hull.len() == n && !self.frames.is_empty() && self.frames.iter().all(fits)
+    }
+}
+
+/// Replaces `x` by its midpoint and returns what that leaves out.
+#[inline]
+pub(super) fn split_midpoint<S: IntervalScalar>(x: &mut S) -> S {
+    let middle = x.midpoint();
+    let whole = std::mem::replace(x, middle);
+    whole - &*x
+}
