@@ -1,0 +1,144 @@
+//! Numbers, vectors, bases and sets, kept exact until the backend is known.
+
+use flowbox::nalgebra::{DMatrix, DVector};
+use flowbox::{Dyn, IntervalScalar, Region, Value, limits};
+
+use super::document::{Entry, Located, Table, Text};
+use super::system::System;
+use crate::failure::Failure;
+
+pub struct Number {
+    value: Value,
+    text: Text,
+}
+
+impl Number {
+    pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
+        let text = entry.formula()?;
+        Ok(Self { value: system.equations.value(&text.text).map_err(|error| text.locate(error))?, text })
+    }
+
+    fn ends<S: IntervalScalar>(&self) -> Result<[S; 2], Failure> {
+        self.value.ends().map_err(|error| self.text.locate(error))
+    }
+
+    pub fn enclose<S: IntervalScalar>(&self) -> Result<S, Failure> {
+        self.ends().map(|[lower, upper]: [S; 2]| lower.hull(&upper))
+    }
+}
+
+/// A list of numbers.
+pub struct Numbers(Located<Vec<Number>>);
+
+fn list_of<'a>(entry: Entry<'a>, count: usize, each: &str) -> Result<Vec<Entry<'a>>, Failure> {
+    let items = entry.list()?;
+    if items.len() != count {
+        let failure =
+            entry.fault(format!("this list has {} entries, but needs {count}: one for each {each}", items.len()));
+        return Err(if items.len() > count {
+            failure.with_advice("write decimals with a point, and a range in quotes")
+        } else {
+            failure
+        });
+    }
+    Ok(items)
+}
+
+impl Numbers {
+    fn read_list(entry: Entry<'_>, system: &System, count: usize, each: &str) -> Result<Self, Failure> {
+        let numbers = list_of(entry, count, each)?.into_iter().map(|item| Number::read(item, system));
+        Ok(Self(entry.with(numbers.collect::<Result<_, _>>()?)))
+    }
+
+    /// One number for each variable.
+    pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
+        Self::read_list(entry, system, system.variables, "variable")
+    }
+
+    /// The enclosures, padded with zeros to `length`.
+    pub fn enclose<S: IntervalScalar>(&self, length: usize) -> Result<DVector<S>, Failure> {
+        let entries = self.0.value.iter().map(Number::enclose).collect::<Result<Vec<S>, _>>()?;
+        Ok(DVector::from_vec(entries).resize_vertically(length, S::zero()))
+    }
+}
+
+/// A list of vectors, which are the columns of a matrix.
+pub struct Basis(pub Located<Vec<Numbers>>);
+
+impl Basis {
+    pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
+        let vectors = entry.list()?;
+        if vectors.len() > limits::DIMENSION {
+            return Err(entry.fault(format!("a list may have at most {} vectors", limits::DIMENSION)));
+        }
+        Ok(Self(entry.with(vectors.into_iter().map(|vector| Numbers::read(vector, system)).collect::<Result<_, _>>()?)))
+    }
+
+    pub fn enclose<S: IntervalScalar>(&self, rows: usize) -> Result<DMatrix<S>, Failure> {
+        let columns = self.0.value.iter().map(|vector| vector.enclose(rows)).collect::<Result<Vec<DVector<S>>, _>>()?;
+        Ok(DMatrix::from_fn(rows, columns.len(), |i, j| columns[j][i].clone()))
+    }
+}
+
+enum Geometry {
+    Box(Numbers),
+    Affine { center: Numbers, basis: Option<Basis>, radius: Numbers },
+}
+
+/// The keys of `[set]`, which a claim has too.
+pub struct Shape {
+    geometry: Geometry,
+    split: Vec<usize>,
+}
+
+impl Shape {
+    pub(super) const KEYS: [&str; 5] = ["box", "center", "basis", "radius", "split"];
+
+    pub(super) fn read(table: &Table<'_>, system: &System) -> Result<Self, Failure> {
+        let affine = ["center", "basis", "radius"].into_iter().find_map(|key| table.get(key));
+        let (geometry, sides) = match (table.get("box"), affine) {
+            (Some(_), Some(entry)) => {
+                return Err(entry.fault("a set is either a `box`, or a `center` with `basis` and `radius`"));
+            }
+            (None, None) => return Err(table.fault("the set needs a `box`, or a `center` with `basis` and `radius`")),
+            (Some(entry), None) => (Geometry::Box(Numbers::read(entry, system)?), system.variables),
+            (None, Some(_)) => {
+                let basis = table.optional("basis", |entry| Basis::read(entry, system))?;
+                let sides = basis.as_ref().map_or(system.variables, |basis| basis.0.value.len());
+                let center = Numbers::read(table.require("center")?, system)?;
+                let radius = Numbers::read_list(table.require("radius")?, system, sides, "basis vector")?;
+                (Geometry::Affine { center, basis, radius }, sides)
+            }
+        };
+        let read_split = |entry: Entry<'_>| {
+            let counts = list_of(entry, sides, "side")?.into_iter().map(|count| count.count(1..=limits::PIECES));
+            let counts = counts.collect::<Result<Vec<usize>, _>>()?;
+            let total = counts.iter().fold(1_usize, |total, &count| total.saturating_mul(count));
+            let too_many = || entry.fault(format!("a split may have at most {} pieces in all", limits::PIECES));
+            (total <= limits::PIECES).then_some(counts).ok_or_else(too_many)
+        };
+        Ok(Self { geometry, split: table.optional("split", read_split)?.unwrap_or_else(|| vec![1; sides]) })
+    }
+
+    /// The region, and the number of pieces along each of its sides. Time, if it is a variable, starts at zero.
+    pub fn build<S: IntervalScalar>(&self, system: &System) -> Result<(Region<S, Dyn>, Vec<usize>), Failure> {
+        let n = system.dimension();
+        let region = match &self.geometry {
+            Geometry::Box(Numbers(sides)) => {
+                let ends = sides.value.iter().map(Number::ends).collect::<Result<Vec<[S; 2]>, _>>()?;
+                let corner =
+                    |end: usize| DVector::from_fn(n, |i, _| ends.get(i).map_or_else(S::zero, |ends| ends[end].clone()));
+                Region::between(&corner(0), &corner(1)).map_err(|error| sides.locate(error))?
+            }
+            Geometry::Affine { center, basis, radius } => {
+                let basis =
+                    basis.as_ref().map_or(Ok(DMatrix::identity(n, system.variables)), |basis| basis.enclose(n))?;
+                let radii = radius.enclose(basis.ncols())?;
+                Region::affine(&center.enclose(n)?, &basis, radii.as_slice()).map_err(|error| radius.0.locate(error))?
+            }
+        };
+        let mut split = self.split.clone();
+        split.resize(region.sides(), 1);
+        Ok((region, split))
+    }
+}

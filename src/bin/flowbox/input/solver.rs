@@ -1,0 +1,105 @@
+//! The table `[solver]`.
+
+use flowbox::{Interval, IntervalScalar, Method, SetKind, Settings, limits};
+
+use super::document::{Entry, Located};
+use super::shapes::Number;
+use super::system::System;
+use crate::backend::HIGHEST_PRECISION;
+use crate::failure::Failure;
+
+pub const SETS: [(&str, SetKind); 5] = [
+    ("box", SetKind::Box),
+    ("parallelepiped", SetKind::Parallelepiped),
+    ("doubleton", SetKind::Doubleton),
+    ("tripleton", SetKind::Tripleton),
+    ("polynomial", SetKind::Polynomial),
+];
+pub const METHODS: [(&str, Method); 2] = [("taylor", Method::Taylor), ("hermite-obreshkov", Method::HermiteObreshkov)];
+
+pub struct SolverSpec {
+    pub precision: Located<usize>,
+    pub set: Located<SetKind>,
+    pub settings: Settings,
+    /// The tolerance as it was written.
+    pub tolerance: Option<String>,
+}
+
+impl Default for SolverSpec {
+    fn default() -> Self {
+        let (precision, set) = (Located { value: 53, span: 0..0 }, Located { value: SetKind::default(), span: 0..0 });
+        Self { precision, set, settings: Settings::default(), tolerance: None }
+    }
+}
+
+fn positive(entry: Entry<'_>, system: &System) -> Result<f64, Failure> {
+    let value: Interval = Number::read(entry, system)?.enclose()?;
+    value.is_positive().then(|| value.approximate()).ok_or_else(|| entry.fault("a positive number is needed here"))
+}
+
+/// log₂ of a tolerance, which may lie below the range of `f64`.
+fn log2_tolerance(entry: Entry<'_>, system: &System) -> Result<f64, Failure> {
+    let text = entry.formula()?.text.replace('−', "-");
+    let scientific = text
+        .trim()
+        .split_once(['e', 'E'])
+        .and_then(|(digits, power)| Some((digits.parse::<f64>().ok()?, power.parse::<i16>().ok()?)));
+    let (digits, power) = scientific
+        .filter(|pair| pair.0.is_normal() && pair.0 > 0.0)
+        .map_or_else(|| positive(entry, system).map(|value| (value, 0)), Ok)?;
+    Ok(Interval::from_f64(digits).approximate_log2() + f64::from(power) * std::f64::consts::LOG2_10)
+}
+
+impl SolverSpec {
+    pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
+        let table = entry.table(&[
+            "precision",
+            "set",
+            "degree",
+            "method",
+            "order",
+            "tolerance",
+            "max_time",
+            "max_steps",
+            "mixed_precision",
+        ])?;
+        let Self { mut precision, mut set, mut settings, mut tolerance } = Self::default();
+        if let Some(entry) = table.get("precision") {
+            precision = entry.with(entry.count(1..=HIGHEST_PRECISION)?);
+        }
+        if let Some(entry) = table.get("set") {
+            set = entry.with(entry.choice(&SETS)?);
+        }
+        if let Some(entry) = table.get("method") {
+            settings = settings.with_method(entry.choice(&METHODS)?);
+            if settings.method() == Method::HermiteObreshkov && set.value == SetKind::Polynomial {
+                return Err(entry.fault("the polynomial set works with Taylor's method only"));
+            }
+        }
+        if let Some(entry) = table.get("degree") {
+            if set.value != SetKind::Polynomial {
+                return Err(entry
+                    .fault("only the polynomial set has a degree")
+                    .with_advice("add set = \"polynomial\", or did you mean `order`?"));
+            }
+            set = entry.with(SetKind::PolynomialOfDegree(entry.count(1..=limits::DEGREE)?));
+        }
+        if let Some(entry) = table.get("order") {
+            settings = settings.with_order(entry.count(1..=limits::ORDER)?);
+        }
+        if let Some(entry) = table.get("tolerance") {
+            settings = settings.with_log2_tolerance(log2_tolerance(entry, system)?);
+            tolerance = Some(entry.formula()?.text);
+        }
+        if let Some(entry) = table.get("max_time") {
+            settings = settings.with_max_time(positive(entry, system)?);
+        }
+        if let Some(entry) = table.get("max_steps") {
+            settings = settings.with_max_steps(entry.count(1..=usize::MAX)?);
+        }
+        if let Some(entry) = table.get("mixed_precision") {
+            settings = settings.with_mixed_precision(entry.flag()?);
+        }
+        Ok(Self { precision, set, settings, tolerance })
+    }
+}
