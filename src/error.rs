@@ -132,6 +132,14 @@ impl Error {
         Self::new(ErrorKind::NotProved, message)
     }
 
+    /// A failed proof with this as its cause. Bad input and inconsistencies stay what they are.
+    pub(crate) fn explained(mut self, context: &str) -> Self {
+        if !matches!(self.0.kind, ErrorKind::BadInput | ErrorKind::Inconsistent) {
+            (self.0.kind, self.0.message) = (ErrorKind::NotProved, format!("{context}: {}", self.0.message));
+        }
+        self
+    }
+
     /// The same failure, blamed on the input.
     pub(crate) fn into_bad_input(mut self) -> Self {
         self.0.kind = ErrorKind::BadInput;

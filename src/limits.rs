@@ -22,3 +22,5 @@ pub const PIECES: usize = 1_000_000_000;
 pub const DEGREE: usize = 30;
 /// Terms in each component of a polynomial set.
 pub const TERMS: usize = 5_000;
+/// Points of a periodic orbit times the dimension.
+pub const SHOOTING_UNKNOWNS: usize = 1_500;

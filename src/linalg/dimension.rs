@@ -28,6 +28,9 @@ impl<T, U> Implies<T> for U {}
 pub trait Sealed {}
 
 /// [`Const<N>`] or [`Dyn`]. The bound implies nalgebra's allocator bounds, so generic code need not repeat them.
+///
+/// The compiler loses that implication where another bound names a vector, as `F: Fn(&Vector<S, D>)` does. Take a
+/// slice or a `&dyn Fn` there.
 pub trait Dimension: Dim + Sealed + Implies<DefaultAllocator, Is: Allocator<Self> + Allocator<Self, Self>> {}
 
 impl<const N: usize> Sealed for Const<N> {}

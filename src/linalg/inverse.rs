@@ -8,7 +8,7 @@ use crate::interval::{Interval, IntervalScalar};
 use crate::{Error, Result};
 
 /// An upper bound of the largest sum of magnitudes along a row.
-pub(crate) fn row_sum_norm<S: IntervalScalar>(a: &DMatrix<S>) -> f64 {
+fn row_sum_norm<S: IntervalScalar>(a: &DMatrix<S>) -> f64 {
     let sum = |i: usize| (0..a.ncols()).fold(Interval::point(0.0), |sum, j| sum + a[(i, j)].to_interval().symmetric());
     (0..a.nrows()).map(|i| sum(i).sup()).fold(0.0, f64::max)
 }

@@ -11,15 +11,22 @@
 //! ```
 
 pub(crate) mod approximate;
+mod complex;
 mod definite;
 mod dimension;
+mod eigenbasis;
+mod eigenvalues;
 mod inverse;
 
+pub use complex::ComplexBox;
 pub use definite::is_positive_definite;
 pub use dimension::{Dimension, Matrix, Vector};
 pub(crate) use dimension::{dimension_of, to_dynamic, vector_from};
+pub use eigenbasis::ApproximateEigenbasis;
+pub use eigenvalues::eigenvalues;
+pub(crate) use eigenvalues::eigenvalues_of_product;
+pub(crate) use inverse::approximate_inverse;
 pub use inverse::inverse;
-pub(crate) use inverse::{approximate_inverse, row_sum_norm};
 pub use nalgebra::{Const, DMatrix, DVector, Dyn};
 
 use crate::Result;
@@ -70,4 +77,13 @@ pub(crate) fn log2_norm<S: IntervalScalar>(entries: &[S]) -> f64 {
 /// Roughly log₂ of the largest width.
 pub(crate) fn log2_width<S: IntervalScalar>(entries: &[S]) -> f64 {
     entries.iter().map(|entry| entry.width().approximate_log2()).fold(f64::NEG_INFINITY, f64::max)
+}
+
+pub(crate) fn midpoints<S: IntervalScalar>(a: &DMatrix<S>) -> DMatrix<S> {
+    a.map(|entry| entry.midpoint())
+}
+
+/// Roughly the factor that gives a vector length one.
+pub(crate) fn unit_scale<'a, S: IntervalScalar>(entries: impl Iterator<Item = &'a S>) -> Result<S> {
+    Ok(entries.fold(S::zero(), |sum, entry| sum + entry.sqr()).sqrt()?.recip()?.midpoint())
 }

@@ -10,8 +10,11 @@ mod chart;
 mod derivative;
 mod image;
 mod map;
+mod periodic;
 mod projection;
 mod search;
+pub(crate) mod shooting;
+mod strategy;
 mod window;
 
 pub use algorithms::{compute_poincare_map, refine_return_time};
@@ -19,3 +22,5 @@ pub use chart::Chart;
 pub use derivative::MapDerivative;
 pub use image::Image;
 pub use map::PoincareMap;
+pub use periodic::ApproximateOrbit;
+pub use strategy::{ChartStrategy, ChosenSection, SectionStrategy};

@@ -8,11 +8,11 @@ pub use formula::Nonlinear;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::Result;
 use crate::field::{Algebra, Verdict};
 use crate::interval::IntervalScalar;
 use crate::linalg::{Dimension, Vector};
 use crate::set::SmoothMap;
+use crate::{Error, ErrorKind, Result};
 
 /// Which way α must change for a crossing to count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -104,6 +104,28 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> SmoothMap<S, D> for Leve
 
     fn value_over<A: Algebra<S>>(&self, algebra: &A, x: &[A::Value]) -> Result<Option<Vec<A::Value>>> {
         Ok(self.0.value_over(algebra, x)?.map(|value| vec![value]))
+    }
+}
+
+/// Coordinates on the tangent spaces of a section: all variables but the one on which α depends most.
+pub(crate) struct Tangents<S> {
+    /// For each point of a box, n − 1 columns that span the tangent space there lie in this matrix.
+    pub(crate) basis: DMatrix<S>,
+    /// The variable that is left out, so that dropping its row gives a tangent vector's coordinates.
+    pub(crate) pivot: usize,
+}
+
+impl<S: IntervalScalar> Tangents<S> {
+    pub(crate) fn new<D: Dimension>(section: &impl Section<S, D>, x: &Vector<S, D>) -> Result<Self> {
+        let (n, gradient) = (x.len(), section.gradient(x)?);
+        let size = |i: usize| gradient[i].abs().lower().approximate_log2();
+        let pivot = (0..n).filter(|&i| !gradient[i].contains_zero()).max_by(|&i, &j| size(i).total_cmp(&size(j)));
+        let pivot =
+            pivot.ok_or_else(|| Error::new(ErrorKind::NotTransversal, "the gradient of the section may vanish"))?;
+        let entry = |i: usize, j: usize| {
+            if i == pivot { -gradient[j].clone() / &gradient[pivot] } else { S::from_integer((i == j).into()) }
+        };
+        Ok(Self { basis: DMatrix::from_fn(n, n, entry).remove_column(pivot), pivot })
     }
 }
 
