@@ -1,5 +1,16 @@
-//! From enclosures to theorems.
+//! From enclosures to theorems: zeros, periodic orbits, claims about images and cones, covering relations.
 
+mod covering;
+mod goal;
+mod orbit;
 mod pieces;
+mod prover;
+mod subdivision;
+mod zeros;
 
+pub use covering::HSet;
+pub use goal::{Finding, Goal, Outcome, Status};
+pub use orbit::{PeriodicOrbit, Stability, prove_forced_orbit, prove_orbit};
 pub use pieces::merge_pieces;
+pub use prover::Prover;
+pub use zeros::{Zeros, interval_newton, krawczyk};

@@ -7,9 +7,7 @@ mod solver;
 mod source;
 mod system;
 
-pub use document::Text;
 pub use problem::{Claim, Demand, FORMAT, Problem};
-pub use shapes::{Numbers, Shape};
 pub use solver::{METHODS, SETS};
 pub use source::Source;
 pub use system::System;

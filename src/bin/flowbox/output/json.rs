@@ -42,6 +42,7 @@ pub fn render(answer: &Answer, failure: Option<&Failure>, source: &Source) -> Va
     object.insert("status".to_owned(), json!(if failure.is_some() { "failed" } else { answer.status }));
     object.insert("variables".to_owned(), json!(answer.variables));
     object.extend(record(&answer.fields));
+    object.extend(record(&answer.details));
     object.extend(failure.map(|failure| ("error".to_owned(), error(failure, answer, source))));
     object.insert("version".to_owned(), json!(env!("CARGO_PKG_VERSION")));
     object.extend(answer.settings.clone().map(|settings| ("settings".to_owned(), settings)));

@@ -20,6 +20,7 @@ pub struct Answer {
     variables: Vec<String>,
     settings: Option<Value>,
     fields: Vec<(&'static str, Node)>,
+    details: Vec<(&'static str, Node)>,
 }
 
 impl Answer {
@@ -52,6 +53,11 @@ impl Answer {
 
     pub fn add(&mut self, name: &'static str, node: Node) {
         self.fields.push((name, node));
+    }
+
+    /// Adds a field that only the JSON answer has.
+    pub fn add_detail(&mut self, name: &'static str, node: Node) {
+        self.details.push((name, node));
     }
 }
 

@@ -1,0 +1,148 @@
+//! Goals about the image and the derivative of a Poincaré map.
+
+use nalgebra::{DMatrix, SymmetricEigen};
+
+use super::{Finding, Goal};
+use crate::error::check_size;
+use crate::field::{Condition, Verdict};
+use crate::interval::IntervalScalar;
+use crate::linalg::{self, Dimension};
+use crate::poincare::PoincareMap;
+use crate::section::{Section, Tangents};
+use crate::set::{Doubleton, Region, SetKind, WithDerivative};
+use crate::{Error, ErrorKind, Result};
+
+/// Makes [`Goal`]s about one Poincaré map. A proved goal also proves that the map is smooth on the whole region.
+///
+/// ```
+/// use flowbox::nalgebra::dvector;
+/// use flowbox::proof::Prover;
+/// use flowbox::{Condition, Coordinate, Equations, Interval, PoincareMap, Region};
+///
+/// let system = Equations::parse(["x' = y", "y' = 0.2*y*(1 - x^2) - x"])?;
+/// let map = PoincareMap::new(&system, Coordinate::new(1, 0).decreasing());
+/// let segment = Region::from_box(dvector![Interval::new(1.0, 3.0)?, Interval::new(0.0, 0.0)?]);
+/// let inside = [Condition::parse(&system, "x > 1")?, Condition::parse(&system, "x < 3")?];
+/// Prover::new(&map).image(&segment, &inside)?.prove()?.require()?;
+/// # Ok::<(), flowbox::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Prover<'a, S, D, P> {
+    pub(super) map: PoincareMap<S, D, &'a P>,
+    pub(super) set: SetKind,
+}
+
+/// The verdict on several margins together.
+pub(super) fn judge<S: IntervalScalar>(margins: impl IntoIterator<Item = (Verdict, S)>) -> Finding {
+    let (mut all, mut blur) = (Verdict::Yes, 0.0);
+    for (verdict, margin) in margins {
+        // Relative to its distance from zero, so that margins in different units compare.
+        let width = margin.width().approximate();
+        (all, blur) = (all.and(verdict), blur + width / (margin.approximate().abs() + 1e-6 * width + 1e-300));
+    }
+    Finding::new(all, blur)
+}
+
+/// Σₖ qₖ(aₖᵢaₖⱼ − bₖᵢbₖⱼ), with squares on the diagonal.
+fn cone_form<S: IntervalScalar>(q: &[S], a: &DMatrix<S>, b: &DMatrix<S>) -> DMatrix<S> {
+    DMatrix::from_fn(a.ncols(), a.ncols(), |i, j| {
+        let product = |m: &DMatrix<S>, k: usize| if i == j { m[(k, i)].sqr() } else { m[(k, i)].clone() * &m[(k, j)] };
+        q.iter().enumerate().fold(S::zero(), |sum, (k, q)| sum + (product(a, k) - product(b, k)) * q)
+    })
+}
+
+/// Whether the form is positive definite, for tangent vectors `b` with images `a`.
+fn judge_cone<S: IntervalScalar>(q: &[S], a: &DMatrix<S>, b: &DMatrix<S>) -> Finding {
+    let form = cone_form(q, a, b);
+    let blur = form.iter().map(|entry| entry.width().approximate()).sum();
+    if linalg::is_positive_definite(&form) {
+        return Finding::new(Verdict::Yes, blur);
+    }
+    let rough =
+        form.iter().all(|entry| entry.to_interval().magnitude() < 1e100).then(|| form.map(|entry| entry.approximate()));
+    let Some(eigen) = rough.and_then(|rough| SymmetricEigen::try_new(rough, f64::EPSILON, 1000)) else {
+        return Finding::new(Verdict::Undecided, blur);
+    };
+    // A form that is definite on these vectors shows them to be a basis. One that is not positive on a vector that
+    // is shown not to vanish refutes the claim.
+    let vectors = eigen.eigenvectors.map(S::from_f64);
+    let turned = cone_form(q, &linalg::product(a, &vectors), &linalg::product(b, &vectors));
+    let refutes = |j: usize| {
+        turned[(j, j)].certainly_le(&S::zero()) && vectors.column(j).iter().any(|entry| !entry.contains_zero())
+    };
+    let verdict = match linalg::is_positive_definite(&turned) {
+        true => Verdict::Yes,
+        false if (0..turned.ncols()).any(refutes) => Verdict::No,
+        false => Verdict::Undecided,
+    };
+    Finding::new(verdict, blur)
+}
+
+impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S, D, P> {
+    /// A prover that represents pieces by the default set.
+    pub fn new(map: &'a PoincareMap<S, D, P>) -> Self {
+        Self { map: map.by_ref(), set: SetKind::default() }
+    }
+
+    /// Represents pieces by another kind of set.
+    #[must_use]
+    pub fn with_set(self, set: SetKind) -> Self {
+        Self { set, ..self }
+    }
+
+    /// Makes goals about this iterate of the map instead.
+    #[must_use]
+    pub fn with_iterations(self, iterations: usize) -> Self {
+        Self { map: self.map.with_iterations(iterations), ..self }
+    }
+
+    /// The map, with the start on the section decided once for the whole region.
+    pub(super) fn map_from(&self, region: &Region<S, D>) -> Result<PoincareMap<S, D, &'a P>> {
+        Ok(self.map.clone().with_start_on_section(self.map.starts_on_section(&Doubleton::new(region))?))
+    }
+
+    fn on_image(
+        &self,
+        region: &Region<S, D>,
+        test: impl Fn(&[S]) -> Result<Finding> + Sync + 'a,
+    ) -> Result<Goal<'a, S, D>> {
+        let (map, set) = (self.map_from(region)?, self.set);
+        Ok(Goal::new(region, move |piece| test(map.apply(&set.enclose(piece)?)?.state().as_slice())))
+    }
+
+    /// The goal that the conditions hold at the image of every point.
+    pub fn image(&self, region: &Region<S, D>, conditions: &[Condition<S>]) -> Result<Goal<'a, S, D>> {
+        let conditions = conditions.to_vec();
+        self.on_image(region, move |image| {
+            let margin = |condition: &Condition<S>| {
+                let margin = condition.margin().value(&S::zero(), image)?[0].clone();
+                Ok((condition.judge(&margin), margin))
+            };
+            Ok(judge(conditions.iter().map(margin).collect::<Result<Vec<_>>>()?))
+        })
+    }
+
+    /// The goal that functions of the image are all positive. `margins` encloses their values on a box.
+    pub fn positive<M: IntoIterator<Item = S>>(
+        &self,
+        region: &Region<S, D>,
+        margins: impl Fn(&[S]) -> M + Sync + 'a,
+    ) -> Result<Goal<'a, S, D>> {
+        self.on_image(region, move |image| {
+            Ok(judge(margins(image).into_iter().map(|margin| (Verdict::positive(&margin), margin))))
+        })
+    }
+
+    /// The cone condition for Q = diag(`q`): vᵀ(DPᵀQ DP − Q)v > 0 at every point, for every v ≠ 0 with ∇α·v = 0 there.
+    pub fn cone(&self, region: &Region<S, D>, q: &[S]) -> Result<Goal<'a, S, D>> {
+        check_size("the cone", q.len(), self.map.solver().field()?.dimension())?;
+        let (map, set, q) = (self.map_from(region)?, self.set, q.to_vec());
+        Ok(Goal::new(region, move |piece| {
+            let tangents = Tangents::new(map.section(), &piece.hull())?.basis;
+            let image = map.differentiate(&WithDerivative::along(set.enclose(piece)?, &tangents)?)?;
+            let derivative =
+                image.derivative().ok_or_else(|| Error::new(ErrorKind::Inconsistent, "the derivative is missing"))?;
+            Ok(judge_cone(&q, derivative.state(), &tangents))
+        }))
+    }
+}
