@@ -51,6 +51,11 @@ pub(crate) fn difference<S: IntervalScalar>(a: &[S], b: &[S]) -> Vec<S> {
     a.iter().zip(b).map(|(a, b)| a.clone() - b).collect()
 }
 
+/// A copy without one row. nalgebra's `remove_row` drops the wrong entries, which frees those on the heap twice.
+pub(crate) fn without_row<S: IntervalScalar>(a: &DMatrix<S>, row: usize) -> DMatrix<S> {
+    DMatrix::from_fn(a.nrows() - 1, a.ncols(), |i, j| a[(i + usize::from(i >= row), j)].clone())
+}
+
 /// Widens each entry to cover its counterpart.
 pub(crate) fn widen<S: IntervalScalar>(hull: &mut [S], other: &[S]) {
     hull.iter_mut().zip(other).for_each(|(hull, other)| *hull = hull.hull(other));

@@ -179,7 +179,8 @@ pub fn prove_orbit<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
             .map(|point| Tangents::new(map.section(), &vector_from(D::from_usize(n), point)))
             .collect::<Result<Vec<_>>>()?;
         let restrict = |i: usize| {
-            linalg::product(&derivatives[i], &tangents[i].basis).remove_row(tangents[(i + 1) % tangents.len()].pivot)
+            let pivot = tangents[(i + 1) % tangents.len()].pivot;
+            linalg::without_row(&linalg::product(&derivatives[i], &tangents[i].basis), pivot)
         };
         Ok((0..tangents.len()).map(restrict).collect())
     })
