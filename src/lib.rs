@@ -10,6 +10,8 @@ pub mod poincare;
 pub mod proof;
 pub mod section;
 pub mod set;
+#[cfg(feature = "proptest")]
+pub mod soundness;
 
 pub use error::{Error, ErrorKind, Result};
 pub use field::{Condition, Equations, Real, Value, VectorField, Verdict};

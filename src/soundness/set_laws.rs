@@ -1,0 +1,254 @@
+//! The laws of [`RepresentableSet`].
+
+use std::fmt;
+
+use nalgebra::{DMatrix, DVector, Dyn};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::region::{Shape, shapes};
+use super::runner::{Outcome, Tally, require};
+use super::{Counterexample, Laws, PolynomialField, Quadric, fields, sections};
+use crate::linalg::{self, vector_from};
+use crate::section::Level;
+use crate::{
+    Dimension, DoubleWord, Doubleton, IntervalScalar, Method, PoincareMap, Region, RepresentableSet, Result, Section,
+    Settings, Solver, limits,
+};
+
+/// A range for the field's parameter, and its ends.
+const PARAMETER: [&str; 3] = ["[0.99, 1.01]", "0.99", "1.01"];
+
+type Point = DVector<DoubleWord>;
+
+#[derive(Clone)]
+struct Case {
+    shape: Shape,
+    field: PolynomialField<Dyn>,
+    ranged: bool,
+    time: f64,
+    /// The order and log₂ of the tolerance.
+    coarse: Option<(usize, i32)>,
+    mixed: bool,
+    /// The coordinates of sample points within the region.
+    samples: Vec<Vec<f64>>,
+    /// Two rows of A, and y, for `affine_transform`.
+    transform: [Vec<i32>; 3],
+    quadric: Quadric,
+}
+
+fn cases(n: usize) -> impl Strategy<Value = Case> {
+    let time = (1..=12, select(vec![1.0, 1.0, 1.0, -1.0])).prop_map(|(count, sign)| sign * f64::from(count) / 16.0);
+    let coarse = proptest::option::weighted(0.75, (2..=6_usize, -14..=-6));
+    // An unsound set loses its corners first.
+    let samples = vec(vec(select(vec![1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 0.0, 0.375]), n), 1..=4);
+    let row = || vec(-3..=3, n);
+    let flow = (fields(Dyn(n)), proptest::bool::weighted(0.25), time, coarse, proptest::bool::weighted(0.7));
+    (shapes(n), flow, samples, [row(), row(), row()], sections(Dyn(n))).prop_map(
+        |(shape, (field, ranged, time, coarse, mixed), samples, transform, quadric)| Case {
+            shape,
+            field,
+            ranged,
+            time,
+            coarse,
+            mixed,
+            samples,
+            transform,
+            quadric,
+        },
+    )
+}
+
+impl fmt::Debug for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [first, second, y] = &self.transform;
+        writeln!(f, "region {:?}, sampled at the coordinates {:?}", self.shape, self.samples)?;
+        writeln!(f, "field {:?}, from t = 0 to {}", self.field(Dyn(y.len())), self.time)?;
+        write!(f, "A = [{first:?}, {second:?}], y = {y:?}, {:?}", self.quadric)
+    }
+}
+
+/// Where a sample point goes.
+struct Truth {
+    start: Point,
+    end: Option<Point>,
+    /// The return time and the image.
+    crossing: Option<(DoubleWord, Point)>,
+}
+
+impl Case {
+    fn field<D: Dimension>(&self, dimension: D) -> PolynomialField<D> {
+        self.field.with_parameter(if self.ranged { PARAMETER[0] } else { "1" }, dimension)
+    }
+
+    fn settings(&self, laws: &Laws) -> Vec<Settings> {
+        let common = Settings::default().with_mixed_precision(self.mixed).with_max_steps(400).with_max_time(2.0);
+        let common = self.coarse.iter().fold(common, |settings, &(order, tolerance)| {
+            settings.with_order(order).with_log2_tolerance(tolerance.into())
+        });
+        let both = || [Method::Taylor, Method::HermiteObreshkov].map(|method| common.clone().with_method(method));
+        laws.settings.clone().map_or_else(|| both().to_vec(), |settings| vec![settings])
+    }
+
+    fn reference(&self, parameter: &'static str) -> Solver<DoubleWord, Dyn> {
+        let field = self.field.with_parameter(if self.ranged { parameter } else { "1" }, Dyn(self.quadric.axes.len()));
+        Solver::new(field).with_settings(Settings::default().with_max_steps(100).with_max_time(2.0))
+    }
+
+    /// The quadric, moved into the way of the region's centre. There is none if the centre runs off.
+    fn section(&self) -> Option<Quadric> {
+        let (solver, time) = (self.reference("1"), DoubleWord::from_f64(self.time));
+        let center = Point::from_vec(self.shape.point(&vec![0.0; self.quadric.axes.len()]));
+        let end = solver.flow(&Doubleton::from_box(center), 0, time).ok()?.hull().clone();
+        let velocity = solver.field().ok()?.value(&time, end.as_slice()).ok()?.map(|entry| entry.approximate());
+        let speed = velocity.iter().fold(1e-3, |speed, entry| entry.abs().max(speed));
+        let short = |x: f64| (x * 64.0).round() / 64.0;
+        let axis = |(i, &[_, tilt, curvature]): (usize, &[f64; 3])| {
+            [short(end[i].approximate()), short(velocity[i] / speed + tilt / 4.0), curvature / 2.0]
+        };
+        let axes = self.quadric.axes.iter().enumerate().map(axis).collect();
+        end.iter().all(|side| side.approximate().abs() < 4.0).then_some(Quadric { axes })
+    }
+
+    fn truths(&self, section: &Quadric) -> Vec<Truth> {
+        let solvers = [self.reference(PARAMETER[1]), self.reference(PARAMETER[2])];
+        let truth = |(coordinates, solver): (&Vec<f64>, &Solver<DoubleWord, Dyn>)| {
+            let start = Point::from_vec(self.shape.point(coordinates));
+            let set = Doubleton::from_box(start.clone());
+            let end = solver.flow(&set, 0, DoubleWord::from_f64(self.time)).ok().map(|set| set.hull().clone());
+            let map = PoincareMap::from_solver(solver.clone(), section).with_start_on_section(false);
+            let image = (self.time > 0.0).then(|| map.apply(&set).ok()).flatten();
+            Truth { start, end, crossing: image.map(|image| (*image.return_time(), image.state())) }
+        };
+        self.samples.iter().zip(solvers.iter().cycle()).map(truth).collect()
+    }
+
+    fn transform<S: IntervalScalar>(&self) -> (DMatrix<S>, Vec<S>) {
+        let (exact, y) = (|entry: &i32| S::from_integer((*entry).into()), &self.transform[2]);
+        (DMatrix::from_fn(2, y.len(), |i, j| exact(&self.transform[i][j])), y.iter().map(exact).collect())
+    }
+
+    fn transformed(&self, x: &Point) -> Point {
+        let (a, y) = self.transform();
+        linalg::apply(&a, &linalg::difference(x.as_slice(), &y))
+    }
+}
+
+fn meet<S: IntervalScalar>(law: &'static str, what: &str, found: &[S], truth: &[DoubleWord]) -> Outcome {
+    require!(found.len() == truth.len(), law, "{what} has {} entries instead of {}", found.len(), truth.len());
+    for (i, (found, truth)) in found.iter().zip(truth).enumerate() {
+        let meets = found.convert::<DoubleWord>().intersection(truth).is_some();
+        require!(meets, law, "{what} has {found:?} in entry {i}, but a sample point gives {truth:.20}");
+    }
+    Ok(())
+}
+
+/// The results of `hull`, `enclosure`, `affine_transform` and `eval`.
+struct Views<S>([Vec<S>; 4]);
+
+const VIEWS: [&str; 4] = ["hull()", "enclosure()", "affine_transform(A, y)", "eval(α)"];
+
+impl<S: IntervalScalar> Views<S> {
+    fn of<D: Dimension>(set: &impl RepresentableSet<S, D>, case: &Case) -> Result<Self> {
+        let (a, y) = case.transform();
+        let transformed = set.affine_transform(&a, &vector_from(set.center().shape_generic().0, &y))?;
+        let (enclosure, level) = (set.enclosure()?, set.eval(&Level(&case.quadric))?);
+        let views = [set.hull().as_slice(), enclosure.as_slice(), transformed.as_slice(), level.as_slice()];
+        Ok(Self(views.map(<[S]>::to_vec)))
+    }
+
+    fn hold(&self, law: &'static str, context: &str, case: &Case, x: &Point) -> Outcome {
+        let (transformed, level) = (case.transformed(x), Point::from_iterator(1, case.quadric.value(x)));
+        let mut views = VIEWS.iter().zip(&self.0).zip([x, x, &transformed, &level]);
+        views.try_for_each(|((name, found), truth)| meet(law, &format!("{context}{name}"), found, truth.as_slice()))
+    }
+}
+
+struct Suite<'a, S, D, X> {
+    laws: &'a Laws,
+    dimension: D,
+    enclose: &'a dyn Fn(&Region<S, D>) -> Result<X>,
+    starts: Tally,
+    flows: Tally,
+    maps: Tally,
+}
+
+pub(super) fn check<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
+    laws: &Laws,
+    dimension: D,
+    enclose: &dyn Fn(&Region<S, D>) -> Result<X>,
+) -> Outcome {
+    let n = dimension.value();
+    require!((1..=limits::DIMENSION).contains(&n), "the cases can be drawn", "no field has {n} variables");
+    let [starts, flows, maps] = Default::default();
+    let suite = Suite { laws, dimension, enclose, starts, flows, maps };
+    let few = laws.clone().with_cases(laws.cases.unwrap_or(8).min(8));
+    run(laws, n, &|case| suite.containment(case))?;
+    run(&few, n, &|case| suite.tightness(case))?;
+    suite.starts.demand("most regions are accepted")?;
+    suite.flows.demand("most flows succeed")?;
+    suite.maps.demand("most Poincaré maps succeed")
+}
+
+/// One copy of the runner serves every type of set.
+fn run(laws: &Laws, n: usize, law: &dyn Fn(&Case) -> Outcome) -> Outcome {
+    laws.run(48, cases(n), law)
+}
+
+impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D, X> {
+    fn containment(&self, case: &Case) -> Outcome {
+        let Some(section) = case.section() else { return Ok(()) };
+        let start = (self.enclose)(&case.shape.region(self.dimension));
+        let start = start.and_then(|set| Ok((Views::of(&set, case)?, set)));
+        let Some((views, set)) = self.starts.answer(start)? else { return Ok(()) };
+        let truths = case.truths(&section);
+        truths.iter().try_for_each(|truth| views.hold("a set contains its region", "", case, &truth.start))?;
+        for settings in case.settings(self.laws) {
+            let context = match case.coarse.filter(|_| self.laws.settings.is_none()) {
+                Some((order, bits)) => format!("with {:?} of order {order}, tolerance 2^{bits}, ", settings.method()),
+                None => format!("with {:?}, ", settings.method()),
+            };
+            let solver = Solver::new(case.field(self.dimension)).with_settings(settings);
+            let end = solver.flow(&set, 0, S::from_f64(case.time)).and_then(|end| Views::of(&end, case));
+            if let Some(views) = self.flows.answer(end)? {
+                let mut ends = truths.iter().filter_map(|truth| truth.end.as_ref());
+                ends.try_for_each(|x| views.hold("a set keeps its points under the flow", &context, case, x))?;
+            }
+            if truths.iter().all(|truth| truth.crossing.is_none()) {
+                continue;
+            }
+            let (a, y) = case.transform();
+            let map = PoincareMap::from_solver(solver, &section).with_start_on_section(false);
+            let map = map.with_transform(a, &vector_from(self.dimension, &y));
+            let Some(image) = self.maps.answer(map.apply(&set))? else { continue };
+            let law = "a Poincaré map's image contains those of the set's points";
+            let on = |what: &str| format!("{context}on {section:?}, {what}");
+            for (time, x) in truths.iter().filter_map(|truth| truth.crossing.as_ref()) {
+                meet(law, &on("the return time"), std::slice::from_ref(image.return_time()), &[*time])?;
+                meet(law, &on("the image"), image.state().as_slice(), x.as_slice())?;
+                let local = image.local().map_or(&[][..], DVector::as_slice);
+                meet(law, &on("A(image - y)"), local, case.transformed(x).as_slice())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Over so short a time no field can stretch much, so any set of any use stays small.
+    fn tightness(&self, case: &Case) -> Outcome {
+        let law = "a small set stays small for a short time";
+        let mut case = Case { ranged: false, ..case.clone() };
+        case.shape.smallness = 20;
+        let solver = Solver::new(case.field(self.dimension));
+        let end = (self.enclose)(&case.shape.region(self.dimension))
+            .and_then(|set| Views::of(&solver.flow(&set, 0, S::from_f64(1.0 / 64.0))?, &case));
+        let context = "with the half-edges rescaled to at most 2^-20, at t = 1/64";
+        let Views(views) = end.map_err(|error| Counterexample::new(law, format!("{context}: {error}")))?;
+        let allowed = 1e-4 * (self.dimension.value() as f64).powi(2);
+        for (name, view) in VIEWS.iter().zip(&views) {
+            let narrow = view.iter().all(|entry| entry.to_interval().width().sup() < allowed);
+            require!(narrow, law, "{context}, {name} gave {view:?}");
+        }
+        Ok(())
+    }
+}
