@@ -134,7 +134,9 @@ impl Control {
 
     /// The step to try, given the one that the last coefficients suggest.
     pub(super) fn first_try(&self, predicted: f64, limit: f64) -> f64 {
-        exp2(predicted + self.memory.correction).min(self.ceiling(limit))
+        // A singularity that the coefficients do not show would otherwise cost a long retreat at every step.
+        let leap = if self.memory.length > 0.0 { 1024.0 * self.memory.length } else { f64::INFINITY };
+        exp2(predicted + self.memory.correction).min(self.ceiling(limit)).min(leap)
     }
 
     /// Learns from a validated step, and from the best step that its remainder suggests.

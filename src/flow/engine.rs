@@ -167,7 +167,10 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
                 for k in order.max(2) - 1..=order {
                     let size = self.series.jet.coefficient(Over::Range, i, k).approximate_log2();
                     top = top.max(size);
-                    predicted = predicted.min((tolerance + slack - size) / k as f64);
+                    // The remainder has order + 1 factors of the step. At a low order, k would be far too few.
+                    let scale = if order < 8 { plan.size.max(0.0) } else { tolerance + slack };
+                    let reach = (scale - size) / k as f64 + (tolerance + slack - scale) / (order + 1) as f64;
+                    predicted = predicted.min(reach);
                 }
             }
             let (exponent, relative) = (log2(self.unit), top - plan.size.max(0.0));
