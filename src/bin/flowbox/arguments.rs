@@ -2,11 +2,84 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueHint};
 
-/// Rigorous ODE integration and Poincaré maps.
+use crate::journal::Shard;
+
+const OVERVIEW: &str = "\
+Examples:
+  flowbox map rossler.toml
+  flowbox prove chaos.toml --json --journal chaos.journal
+  flowbox flow --help        shows a whole problem file, as does the help of map, orbit and prove
+
+Exit codes:
+  0  enclosed or proved; with --shard, the share is done
+  1  the input is fine, but nothing could be validated
+  2  bad input, or a file could not be written";
+
+const FLOW: &str = r#"Example:
+  flowbox flow pendulum.toml --plot tube.svg --axes t,x
+
+with this in pendulum.toml:
+  [system]
+  equations = ["x' = v", "v' = -sin(x)"]
+  [set]
+  box = ["1 +- 1e-6", 0]
+  [flow]
+  time = 10"#;
+
+const MAP: &str = r#"Example:
+  flowbox map cycle.toml --json
+
+with this in cycle.toml:
+  [system]
+  equations = ["x' = y", "y' = (1 - x^2)*y - x"]
+  [section]
+  equation = "y = 0"
+  direction = "decreasing"
+  [set]
+  box = ["[1.9, 2.1]", 0]
+  split = [100, 1]"#;
+
+const ORBIT: &str = r#"Example:
+  flowbox orbit cycle.toml --plot cycle.svg
+
+with this in cycle.toml:
+  [system]
+  equations = ["x' = y", "y' = (1 - x^2)*y - x"]
+  [section]
+  equation = "y = 0"
+  direction = "decreasing"
+  [orbit]
+  guess = [2, 0]"#;
+
+const PROVE: &str = r#"Example:
+  flowbox prove trap.toml --journal trap.journal
+
+with this in trap.toml:
+  [system]
+  equations = ["x' = y", "y' = (1 - x^2)*y - x"]
+  [section]
+  equation = "y = 0"
+  direction = "decreasing"
+  [[claim]]
+  name = "trapping segment"
+  box = ["[1.9, 2.1]", 0]
+  image = ["x > 1.9", "x < 2.1"]"#;
+
+const MERGE: &str = "\
+Example:
+  flowbox prove chaos.toml --shard 1/2 --journal 1.journal
+  flowbox prove chaos.toml --shard 2/2 --journal 2.journal
+  flowbox merge chaos.toml 1.journal 2.journal";
+
+const COMPLETIONS: &str = "\
+Example:
+  flowbox completions bash > ~/.local/share/bash-completion/completions/flowbox";
+
+/// Rigorous ODE integration and Poincaré maps: every enclosure contains the truth, or an error says why.
 #[derive(Parser)]
-#[command(version)]
+#[command(name = "flowbox", version, after_help = OVERVIEW)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -15,18 +88,33 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Enclose the solutions at a given time
-    Flow(Common),
+    #[command(after_help = FLOW)]
+    Flow(Run),
     /// Enclose the Poincaré map and the return time
-    Map(Common),
+    #[command(after_help = MAP)]
+    Map(LongRun),
     /// Find a periodic orbit near a guess, and prove it
-    Orbit(Common),
+    #[command(after_help = ORBIT)]
+    Orbit(Run),
     /// Prove claims about the Poincaré map, subdividing as needed
-    Prove(Common),
+    #[command(after_help = PROVE)]
+    Prove(LongRun),
+    /// Check that journals cover a whole problem, and give its answer
+    #[command(after_help = MERGE)]
+    Merge(Merge),
+    /// Print a script that completes flowbox's arguments in a shell
+    #[command(after_help = COMPLETIONS)]
+    Completions {
+        /// The shell
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
 pub struct Common {
     /// The problem file, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
     pub file: PathBuf,
     /// Answer with one JSON object
     #[arg(long)]
@@ -36,9 +124,47 @@ pub struct Common {
     pub threads: Option<u16>,
 }
 
-impl Command {
-    pub fn common(&self) -> &Common {
-        let (Self::Flow(common) | Self::Map(common) | Self::Orbit(common) | Self::Prove(common)) = self;
-        common
-    }
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub common: Common,
+    /// Draw the enclosures
+    #[arg(long, value_name = "FILE.svg", value_parser = svg_path, value_hint = ValueHint::FilePath)]
+    pub plot: Option<PathBuf>,
+    /// The two variables to draw; t is time
+    #[arg(long, value_name = "X,Y", value_parser = two_names, requires = "plot")]
+    pub axes: Option<[String; 2]>,
+}
+
+#[derive(Args)]
+pub struct LongRun {
+    #[command(flatten)]
+    pub run: Run,
+    /// Record finished pieces in this file, and resume from what it holds
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub journal: Option<PathBuf>,
+    /// Do only share I of N, counted from 1; `flowbox merge` gives the answer
+    #[arg(long, value_name = "I/N", requires = "journal")]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+pub struct Merge {
+    #[command(flatten)]
+    pub common: Common,
+    /// The journals, in any order
+    #[arg(required = true, value_name = "JOURNAL", value_hint = ValueHint::FilePath)]
+    pub journals: Vec<PathBuf>,
+}
+
+/// The ending keeps a slip of the hand from overwriting a problem file.
+fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    let is_svg = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg"));
+    is_svg.then_some(path).ok_or("the name of a plot must end in .svg")
+}
+
+fn two_names(text: &str) -> Result<[String; 2], &'static str> {
+    let names: Vec<String> = text.split(',').map(|name| name.trim().to_owned()).collect();
+    names.try_into().map_err(|_| "give two names with a comma between, as in x,y")
 }

@@ -1,30 +1,36 @@
 //! Picks the cheapest backend that has the precision asked for.
 
 use flowbox::{DoubleWord, Interval, IntervalScalar};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-use crate::arguments::Command;
-use crate::commands;
+use crate::commands::{self, Job, Task};
 use crate::failure::Failure;
-use crate::input::Problem;
 use crate::output::Answer;
 
 pub const HIGHEST_PRECISION: usize = 1024;
 
-fn run_with<S: IntervalScalar>(command: &Command, problem: &Problem, answer: &mut Answer) -> Result<(), Failure> {
-    answer.describe_settings(problem, S::PRECISION);
-    match command {
-        Command::Flow(_) => commands::flow::<S>(problem, answer),
-        Command::Map(_) => commands::map::<S>(problem, answer),
-        Command::Orbit(_) => commands::orbit::<S>(problem, answer),
-        Command::Prove(_) => commands::prove::<S>(problem, answer),
+/// A backend whose intervals a journal can store.
+pub trait Scalar: IntervalScalar + Serialize + DeserializeOwned {}
+
+impl<S: IntervalScalar + Serialize + DeserializeOwned> Scalar for S {}
+
+fn run_with<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
+    answer.describe_settings(job.task, job.problem.solver.describe::<S>());
+    match job.task {
+        Task::Flow => commands::flow::<S>(job, answer),
+        Task::Map => commands::map::<S>(job, answer),
+        Task::Orbit => commands::orbit::<S>(job, answer),
+        Task::Prove => commands::prove::<S>(job, answer),
     }
 }
 
-pub fn run(command: &Command, problem: &Problem, answer: &mut Answer) -> Result<(), Failure> {
+pub fn run(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     #[cfg(feature = "mpfr")]
     use flowbox::{MpInterval, typenum};
 
-    let run = match problem.solver.precision.value {
+    let precision = &job.problem.solver.precision;
+    let run = match precision.value {
         ..=53 => run_with::<Interval>,
         54..=106 => run_with::<DoubleWord>,
         #[cfg(feature = "mpfr")]
@@ -35,12 +41,11 @@ pub fn run(command: &Command, problem: &Problem, answer: &mut Answer) -> Result<
         _ => run_with::<MpInterval<typenum::U1024>>,
         #[cfg(not(feature = "mpfr"))]
         _ => {
-            let failure =
-                problem.solver.precision.fault("more than 106 bits needs MPFR, which this build does not have");
+            let failure = precision.fault("more than 106 bits needs MPFR, which this build does not have");
             return Err(
                 failure.with_advice("install m4 and a C compiler, then build flowbox again with --features mpfr")
             );
         }
     };
-    run(command, problem, answer)
+    run(job, answer)
 }

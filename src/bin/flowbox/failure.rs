@@ -1,21 +1,24 @@
-//! A library error, with its place in the problem file.
+//! Why there is no answer: a library error with its place in the problem file, or trouble with other files.
 
 use std::ops::Range;
+use std::path::Path;
 
 use flowbox::{Error, ErrorKind};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Failure {
     pub error: Error,
     /// Bytes of the problem's decoded text.
     pub span: Option<Range<usize>>,
     /// The piece of a split that failed, counted from zero, and how many there are.
     pub piece: Option<(usize, usize)>,
+    /// The name of the kind, which the command can tell more finely than the library.
+    pub kind: &'static str,
 }
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
-        Self { error, span: None, piece: None }
+        Self { kind: error.kind().name(), error, span: None, piece: None }
     }
 }
 
@@ -24,8 +27,22 @@ impl Failure {
         Error::new(ErrorKind::BadInput, message).into()
     }
 
+    pub fn write_failed(path: &Path, cause: impl std::fmt::Display) -> Self {
+        Self { kind: "write-failed", ..Self::bad_input(format!("{} cannot be written: {cause}", path.display())) }
+    }
+
+    pub fn incomplete(message: impl Into<String>) -> Self {
+        let error = Error::new(ErrorKind::NotProved, message)
+            .with_advice("run what is missing with the same command as before, then merge all the journals");
+        Self { kind: "incomplete", ..error.into() }
+    }
+
     pub fn at(self, span: Range<usize>) -> Self {
         Self { span: self.span.or(Some(span)), ..self }
+    }
+
+    pub fn in_piece(self, index: usize, count: usize) -> Self {
+        Self { piece: (count > 1).then_some((index, count)), ..self }
     }
 
     pub fn with_advice(self, advice: impl Into<String>) -> Self {

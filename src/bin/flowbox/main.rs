@@ -5,29 +5,89 @@ mod backend;
 mod commands;
 mod failure;
 mod input;
+mod journal;
 mod output;
+mod plot;
+mod progress;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, Common, LongRun, Run};
+use commands::{Job, Task};
 use failure::Failure;
 use input::{Problem, Source};
+use journal::Journal;
 use output::Answer;
+use plot::Picture;
+use progress::Progress;
 
-fn run(command: &Command, source: &mut Source, answer: &mut Answer) -> Result<(), Failure> {
-    source.load()?;
-    let problem = Problem::read(source.text())?;
-    answer.describe(&problem);
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(command.common().threads.map_or(0, usize::from)).build();
-    let threads = threads.map_err(|error| Failure::bad_input(format!("the threads could not be started: {error}")))?;
-    threads.install(|| backend::run(command, &problem, answer))
+/// What the command line asks for.
+enum Request<'a> {
+    Short(Task, &'a Run),
+    Long(Task, &'a LongRun),
+    Merge(&'a arguments::Merge),
+}
+
+impl Request<'_> {
+    fn common(&self) -> &Common {
+        match *self {
+            Self::Short(_, run) | Self::Long(_, LongRun { run, .. }) => &run.common,
+            Self::Merge(merge) => &merge.common,
+        }
+    }
+
+    fn prepare(&self, problem: Problem) -> Result<Job, Failure> {
+        let (task, picture, journal) = match *self {
+            Self::Short(task, run) => (task, Picture::requested(run, &problem)?, Journal::default()),
+            Self::Long(task, LongRun { run, journal, shard }) => {
+                if journal.is_some() && *journal == run.plot {
+                    return Err(Failure::bad_input("the plot would overwrite the journal"));
+                }
+                let picture = Picture::requested(run, &problem)?;
+                let journal = journal.as_ref().map(|path| Journal::resume(path, task, &problem, *shard));
+                (task, picture, journal.transpose()?.unwrap_or_default())
+            }
+            Self::Merge(merge) => {
+                let (task, journal) = Journal::merge(&merge.journals, &problem)?;
+                (task, None, journal)
+            }
+        };
+        Ok(Job { task, problem, journal, picture, progress: Progress::start() })
+    }
+
+    fn run(&self, source: &mut Source, answer: &mut Answer) -> Result<(), Failure> {
+        source.load()?;
+        let problem = Problem::read(source.text())?;
+        answer.describe(&problem);
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(self.common().threads.map_or(0, usize::from)).build();
+        let threads =
+            threads.map_err(|error| Failure::bad_input(format!("the threads could not be started: {error}")))?;
+        let job = self.prepare(problem)?;
+        let result = threads.install(|| backend::run(&job, answer));
+        answer.describe_other_versions(job.journal.other_versions());
+        // A picture of a failure shows where it happened.
+        let drawn = job.picture.map_or(Ok(()), Picture::save);
+        result.and(drawn)
+    }
 }
 
 fn main() -> ExitCode {
     let Arguments { command } = Arguments::parse();
-    let (mut source, mut answer) = (Source::new(&command.common().file), Answer::default());
-    let failure = run(&command, &mut source, &mut answer).err();
-    output::deliver(&answer, failure.as_ref(), &source, command.common().json)
+    let request = match &command {
+        Command::Flow(run) => Request::Short(Task::Flow, run),
+        Command::Orbit(run) => Request::Short(Task::Orbit, run),
+        Command::Map(run) => Request::Long(Task::Map, run),
+        Command::Prove(run) => Request::Long(Task::Prove, run),
+        Command::Merge(merge) => Request::Merge(merge),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "flowbox", &mut script);
+            return output::print(&script, 0);
+        }
+    };
+    let (mut source, mut answer) = (Source::new(&request.common().file), Answer::new(request.common().json));
+    let failure = request.run(&mut source, &mut answer).err();
+    output::deliver(&answer, failure.as_ref(), &source)
 }

@@ -1,84 +1,97 @@
-//! The named enclosures of `flow` and `map`, and their hull over the pieces of a split.
+//! The named enclosures of `flow` and `map`.
 
 use flowbox::nalgebra::DMatrix;
-use flowbox::proof::merge_pieces;
-use flowbox::{Dyn, IntervalScalar, Region};
+use flowbox::{Dyn, Error, ErrorKind, IntervalScalar, Solver};
+use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
-use crate::output::{Answer, Node};
+use crate::input::System;
+use crate::output::Answer;
 
-#[derive(Clone, Copy)]
-pub enum Rank {
-    Scalar,
-    Vector,
-    Matrix,
+#[derive(Serialize, Deserialize)]
+pub struct Enclosures<S>(Vec<Entry<S>>);
+
+#[derive(Serialize, Deserialize)]
+struct Entry<S> {
+    name: String,
+    /// Nothing for a number, a vector's length, or a matrix's rows and columns.
+    shape: Vec<usize>,
+    /// Column by column.
+    values: Vec<S>,
 }
-
-pub struct Enclosures<S>(Vec<(&'static str, Rank, DMatrix<S>)>);
 
 impl<S: IntervalScalar> Enclosures<S> {
     pub fn new() -> Self {
         Self(Vec::new())
     }
 
-    pub fn scalar(&mut self, name: &'static str, x: &S) {
-        self.0.push((name, Rank::Scalar, DMatrix::from_element(1, 1, x.clone())));
+    fn push(&mut self, name: &str, shape: &[usize], values: Vec<S>) {
+        self.0.push(Entry { name: name.to_owned(), shape: shape.to_vec(), values });
     }
 
-    pub fn vector(&mut self, name: &'static str, x: &[S]) {
-        self.0.push((name, Rank::Vector, DMatrix::from_column_slice(x.len(), 1, x)));
+    pub fn scalar(&mut self, name: &str, x: &S) {
+        self.push(name, &[], vec![x.clone()]);
+    }
+
+    pub fn vector(&mut self, name: &str, x: &[S]) {
+        self.push(name, &[x.len()], x.to_vec());
     }
 
     /// The top left corner of a matrix, unless that is empty.
-    pub fn matrix(&mut self, name: &'static str, a: &DMatrix<S>, shape: (usize, usize)) {
-        self.0.extend((shape.1 > 0).then(|| (name, Rank::Matrix, a.view((0, 0), shape).into_owned())));
-    }
-
-    pub fn include(&mut self, other: Self) {
-        for (own, other) in self.0.iter_mut().zip(other.0) {
-            own.2.iter_mut().zip(&other.2).for_each(|(own, other)| *own = own.hull(other));
+    pub fn matrix(&mut self, name: &str, a: &DMatrix<S>, shape: (usize, usize)) {
+        if shape.1 > 0 {
+            self.push(name, &[shape.0, shape.1], a.view((0, 0), shape).iter().cloned().collect());
         }
     }
 
-    /// The hull of what `enclose` gives for each piece.
-    pub fn over_pieces(
-        region: &Region<S, Dyn>,
-        split: &[usize],
-        enclose: impl Fn(&Region<S, Dyn>) -> Result<Self, Failure> + Sync,
-    ) -> Result<Self, Failure> {
-        let count = region.piece_count(split)?;
-        let work = |index: usize| {
-            enclose(&region.piece(split, index)?)
-                .map_err(|failure| Failure { piece: (count > 1).then_some((index, count)), ..failure })
+    pub fn get(&self, name: &str) -> Option<&[S]> {
+        self.0.iter().find(|entry| entry.name == name).map(|entry| entry.values.as_slice())
+    }
+
+    /// Whether stored enclosures have the form of those of a map in this many variables.
+    pub fn fits_map(&self, variables: usize) -> bool {
+        let whole = |entry: &Entry<S>| {
+            entry.shape.len() <= 2
+                && entry.shape.iter().try_fold(1, |size: usize, &n| size.checked_mul(n)) == Some(entry.values.len())
         };
-        Ok(merge_pieces(0..count, work, Self::include)?.unwrap_or_else(Self::new))
+        let length = |name: &str| self.get(name).map(<[S]>::len);
+        self.0.iter().all(whole) && (length("state"), length("return_time")) == (Some(variables), Some(1))
     }
 
-    pub fn report(&self, answer: &mut Answer) -> Result<(), Failure> {
-        if let Some((name, ..)) = self.0.iter().find(|entry| !entry.2.iter().all(S::is_finite)) {
-            return Err(flowbox::Error::new(flowbox::ErrorKind::StepFailed, format!("`{name}` overflows")).into());
+    /// Widens to cover another piece. What that lacks is not known of the union.
+    pub fn include(&mut self, other: Self) {
+        self.0.retain_mut(|own| {
+            let other = other.0.iter().find(|other| other.name == own.name && other.shape == own.shape);
+            let widen = |other: &Entry<S>| own.values.iter_mut().zip(&other.values).for_each(|(a, b)| *a = a.hull(b));
+            other.map(widen).is_some()
+        });
+    }
+
+    pub fn include_in(self, hull: &mut Option<Self>) {
+        match hull {
+            Some(hull) => hull.include(self),
+            None => *hull = Some(self),
         }
-        answer.set_status("enclosed");
-        for (name, rank, values) in &self.0 {
-            let node = match rank {
-                Rank::Scalar => Node::interval(&values[0]),
-                Rank::Vector => Node::vector(values.iter()),
-                Rank::Matrix => Node::List(values.row_iter().map(|row| Node::vector(row.iter())).collect()),
-            };
-            answer.add(name, node);
+    }
+
+    pub fn report(&self, system: &System, solver: &Solver<S, Dyn>, answer: &mut Answer) -> Result<(), Failure> {
+        if let Some(entry) = self.0.iter().find(|entry| !entry.values.iter().all(S::is_finite)) {
+            return Err(Error::new(ErrorKind::StepFailed, format!("`{}` overflows", entry.name)).into());
+        }
+        let numbers: Vec<String> = (1..=system.variables).map(|number| number.to_string()).collect();
+        let parameters: Vec<String> = solver.field()?.parameter_names().into_iter().map(str::to_owned).collect();
+        for Entry { name, shape, values } in &self.0 {
+            let rows = if name.starts_with("local") { &numbers } else { system.names() };
+            match shape[..] {
+                [] => answer.scalar(name, &values[0]),
+                [_] => answer.vector(name, rows, values),
+                [m, n, ..] if name == "parameter_derivative" => {
+                    answer.matrix(name, [rows, &parameters], &DMatrix::from_column_slice(m, n, values));
+                    answer.field("parameters", parameters.clone());
+                }
+                [m, n, ..] => answer.matrix(name, [rows, rows], &DMatrix::from_column_slice(m, n, values)),
+            }
         }
         Ok(())
     }
-}
-
-/// Names the columns of `parameter_derivative`, if there is one.
-pub fn report_parameters<S: IntervalScalar>(
-    solver: &flowbox::Solver<S, Dyn>,
-    answer: &mut Answer,
-) -> Result<(), Failure> {
-    let names = solver.field()?.parameter_names();
-    if !names.is_empty() {
-        answer.add("parameters", Node::plain(names));
-    }
-    Ok(())
 }

@@ -1,13 +1,19 @@
 //! `flowbox flow`.
 
 use flowbox::nalgebra::DMatrix;
-use flowbox::{Dyn, IntervalScalar, RepresentableSet, Solver, WithDerivative};
+use flowbox::{Dyn, IntervalScalar, Region, RepresentableSet, Solver, WithDerivative};
 
-use super::enclosures::{Enclosures, report_parameters};
-use super::{represent, required, solver};
+use super::blocks::Blocks;
+use super::enclosures::Enclosures;
+use super::setup::{Setup, Wish};
+use super::{Job, represent, required, solver, tube};
+use crate::backend::Scalar;
 use crate::failure::Failure;
-use crate::input::Problem;
 use crate::output::Answer;
+use crate::plot::Role;
+
+/// The boxes in the tubes of all pieces together.
+const SLICES: usize = 800;
 
 /// The state at all the final times, and whatever `extras` reads from the sets there.
 fn enclose<S: IntervalScalar, X: RepresentableSet<S, Dyn>>(
@@ -21,18 +27,18 @@ fn enclose<S: IntervalScalar, X: RepresentableSet<S, Dyn>>(
         let mut part = Enclosures::new();
         part.vector("state", set.enclosure()?.as_slice());
         extras(set, &mut part);
-        match &mut hull {
-            Some(hull) => hull.include(part),
-            None => hull = Some(part),
-        }
+        part.include_in(&mut hull);
         Ok(())
     })?;
     Ok(hull.unwrap_or_else(Enclosures::new))
 }
 
-pub fn flow<S: IntervalScalar>(problem: &Problem, answer: &mut Answer) -> Result<(), Failure> {
-    let (system, spec) = (&problem.system, required(&problem.flow, "flow")?);
-    let (region, split) = required(&problem.set, "set")?.build::<S>(system)?;
+pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
+    let (problem, system) = (&job.problem, &job.problem.system);
+    let (spec, shape) = (required(&problem.flow, "flow")?, required(&problem.set, "set")?);
+    let setup = Setup::<S>::choose(problem, false, &Wish::of_set_and_map(problem)[..1])?;
+    setup.report(&["set"], answer);
+    let pieces = setup.region(0, shape, system)?;
     let times = [spec.start.as_ref().map_or(Ok(S::zero()), |start| start.enclose())?, spec.time.enclose()?];
     let solver = solver(problem, system)?;
     let (n, m) = (system.variables, solver.field()?.parameters().len());
@@ -42,10 +48,20 @@ pub fn flow<S: IntervalScalar>(problem: &Problem, answer: &mut Answer) -> Result
         let by_parameters: DMatrix<S> = set.parameter_derivative().resize_horizontally(m, S::zero());
         part.matrix("parameter_derivative", &by_parameters, (n, m));
     };
-    let hull = Enclosures::over_pieces(&region, &split, |piece| match (represent(problem, piece)?, spec.derivative) {
-        (set, true) => enclose(&solver, &WithDerivative::new(set), &times, derivatives),
-        (set, false) => enclose(&solver, &set, &times, |_, _| ()),
-    })?;
-    hull.report(answer)?;
-    if spec.derivative { report_parameters(&solver, answer) } else { Ok(()) }
+    let (panel, slices) = (job.panel(|| None), SLICES / pieces.0.piece_count(&pieces.1)?);
+    let work = |piece: &Region<S, Dyn>| {
+        let set = represent(problem, piece)?;
+        panel.iter().for_each(|panel| tube::draw(panel, &solver, &set, &times, slices));
+        let end = match spec.derivative {
+            true => enclose(&solver, &WithDerivative::new(set), &times, derivatives)?,
+            false => enclose(&solver, &set, &times, |_, _| ())?,
+        };
+        panel.iter().zip(end.get("state")).for_each(|(panel, state)| panel.add(Role::Image, &times[1], state));
+        Ok(end)
+    };
+    let hull = Blocks::new(job, &pieces, panel.as_ref(), times[0].clone())?.hull(answer, work);
+    job.keep(panel, if hull.is_ok() { "flow" } else { "flow: failed" });
+    hull?.iter().try_for_each(|hull| hull.report(system, &solver, answer))?;
+    job.conclude("enclosed", answer);
+    Ok(())
 }

@@ -1,20 +1,32 @@
 //! `flowbox map`.
 
 use flowbox::nalgebra::DMatrix;
-use flowbox::{Chart, Doubleton, Dyn, Image, IntervalScalar, WithDerivative, linalg};
+use flowbox::{Chart, Dyn, Image, IntervalScalar, WithDerivative, linalg};
 
-use super::enclosures::{Enclosures, report_parameters};
-use super::{poincare_map, represent, required};
+use super::blocks::Blocks;
+use super::enclosures::Enclosures;
+use super::setup::{Setup, Wish};
+use super::{Job, represent, required};
+use crate::backend::Scalar;
 use crate::failure::Failure;
 use crate::input::{Problem, System};
-use crate::output::{Answer, Node};
+use crate::output::Answer;
 
-fn chart<S: IntervalScalar>(problem: &Problem, system: &System) -> Result<Option<Chart<S, Dyn>>, Failure> {
-    let (Some(origin), size, n) = (&problem.map.origin, system.dimension(), system.variables) else { return Ok(None) };
-    let (origin, mut whole) = (origin.enclose(size)?, DMatrix::identity(size, size));
-    let Some(basis) = &problem.map.basis else { return Ok(Some(Chart::new(&origin, whole)?)) };
-    whole.view_mut((0, 0), (n, n)).copy_from(&basis.enclose(n)?);
-    Ok(Some(Chart::new(&origin, whole).map_err(|error| basis.0.locate(error))?))
+fn chart<S: Scalar>(problem: &Problem, system: &System, setup: &Setup<S>) -> Result<Option<Chart<S, Dyn>>, Failure> {
+    let (spec, size, n) = (&problem.map, system.dimension(), system.variables);
+    let (origin, basis) = match (setup.frame(1), &spec.origin, &spec.basis) {
+        (Some(frame), ..) => frame.origin_and_basis(),
+        (None, Some(origin), Some(basis)) => (origin.enclose(n)?, basis.enclose(n)?),
+        (None, Some(origin), None) => (origin.enclose(n)?, DMatrix::identity(n, n)),
+        (None, None, _) => return Ok(None),
+    };
+    let mut whole = DMatrix::identity(size, size);
+    whole.view_mut((0, 0), (n, n)).copy_from(&basis);
+    let locate = |error| match &spec.basis {
+        Some(basis) => basis.0.locate(error),
+        None => Failure::from(error),
+    };
+    Ok(Some(Chart::new(&origin.resize_vertically(size, S::zero()), whole).map_err(locate)?))
 }
 
 fn collect<S: IntervalScalar>(image: &Image<S, Dyn>, chart: Option<&Chart<S, Dyn>>, n: usize) -> Enclosures<S> {
@@ -37,23 +49,37 @@ fn collect<S: IntervalScalar>(image: &Image<S, Dyn>, chart: Option<&Chart<S, Dyn
     part
 }
 
-pub fn map<S: IntervalScalar>(problem: &Problem, answer: &mut Answer) -> Result<(), Failure> {
+pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
+    let problem = &job.problem;
     let system = problem.system.serving(required(&problem.section, "section")?.relations())?;
-    let (region, split) = required(&problem.set, "set")?.build::<S>(&system)?;
-    let mut map = poincare_map(problem, &system)?.with_iterations(problem.map.iterations.unwrap_or(1));
-    let chart = chart(problem, &system)?;
+    let shape = required(&problem.set, "set")?;
+    let setup = Setup::<S>::settle(job, 1, || {
+        let mut setup = Setup::choose(problem, true, &Wish::of_set_and_map(problem))?;
+        let (region, _) = setup.region(0, shape, &system)?;
+        represent(problem, &region)?;
+        chart(problem, &system, &setup)?;
+        setup.decide_start(&setup.map(problem, &system)?, &region)?;
+        Ok(setup)
+    })?;
+    setup.report(&["set", "map"], answer);
+    let (pieces, chart) = (setup.region(0, shape, &system)?, chart(problem, &system, &setup)?);
+    let (iterations, starts_on_section) =
+        (setup.iterations(problem, problem.map_crossings()), setup.starts_on_section[0]);
+    let mut map = setup.map(problem, &system)?.with_iterations(iterations).with_start_on_section(starts_on_section);
     if let Some(chart) = &chart {
         map = map.with_chart(chart);
     }
-    let starts_on_section = map.starts_on_section(&Doubleton::new(&region))?;
-    let map = map.with_start_on_section(starts_on_section);
-    let hull = Enclosures::over_pieces(&region, &split, |piece| {
+    let panel = job.panel(|| map.section().fixed_variable(&pieces.0));
+    let hull = Blocks::new(job, &pieces, panel.as_ref(), S::zero())?.hull(answer, |piece| {
         let set = represent(problem, piece)?;
         let image =
             if problem.map.derivative { map.differentiate(&WithDerivative::new(set))? } else { map.apply(&set)? };
         Ok(collect(&image, chart.as_ref(), system.variables))
-    })?;
-    hull.report(answer)?;
-    answer.add("starts_on_section", Node::plain(starts_on_section));
-    if problem.map.derivative { report_parameters(map.solver(), answer) } else { Ok(()) }
+    });
+    job.keep(panel, if hull.is_ok() { "Poincaré map" } else { "Poincaré map: failed" });
+    hull?.iter().try_for_each(|hull| hull.report(&system, map.solver(), answer))?;
+    answer.flag("starts_on_section", starts_on_section);
+    answer.field("iterations", iterations);
+    job.conclude("enclosed", answer);
+    Ok(())
 }

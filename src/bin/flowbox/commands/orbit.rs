@@ -1,33 +1,68 @@
 //! `flowbox orbit`.
 
-use flowbox::IntervalScalar;
 use flowbox::linalg::{ComplexBox, DVector};
-use flowbox::proof::prove_orbit;
+use flowbox::proof::{PeriodicOrbit, prove_orbit};
+use flowbox::{Dyn, IntervalScalar, Region, SetKind};
+use serde_json::{Value, json};
 
-use super::{poincare_map, required};
+use super::section::{Map, written_map};
+use super::{Job, required, tube};
 use crate::failure::Failure;
-use crate::input::Problem;
-use crate::output::{Answer, Node};
+use crate::output::{Answer, Line, digits};
+use crate::plot::{Panel, Role};
 
-fn points<S: IntervalScalar>(points: &[DVector<S>]) -> Node {
-    Node::List(points.iter().map(Node::vector).collect())
+/// The boxes in the tube of the whole orbit.
+const SLICES: usize = 1000;
+
+fn points<S: IntervalScalar>(points: &[DVector<S>]) -> Value {
+    points.iter().map(digits::vector).collect()
 }
 
-pub fn orbit<S: IntervalScalar>(problem: &Problem, answer: &mut Answer) -> Result<(), Failure> {
-    let (system, spec) = (&problem.system, required(&problem.orbit, "orbit")?);
-    let map = poincare_map::<S>(problem, system)?.with_iterations(spec.iterations);
+/// Draws leg by leg, since an unstable orbit's enclosure may not last a whole period.
+fn draw<S: IntervalScalar>(panel: &Panel, map: &Map<S>, orbit: &PeriodicOrbit<S, Dyn>) -> flowbox::Result<()> {
+    let (leg, points) = (map.clone().with_iterations(1).with_start_on_section(true), orbit.points());
+    let mut time = S::zero();
+    for point in &points {
+        let set = SetKind::default().enclose(&Region::from_box(point.clone()))?;
+        let end = time.clone() + leg.apply(&set)?.return_time();
+        panel.add(Role::Crossing, &time, point.as_slice());
+        tube::draw(panel, map.solver(), &set, &[time, end.clone()], SLICES.div_ceil(points.len()));
+        time = end;
+    }
+    Ok(())
+}
+
+fn report_multipliers<S: IntervalScalar>(multipliers: &[ComplexBox<S>], answer: &mut Answer) {
+    let pair =
+        |value: &ComplexBox<S>| json!({ "re": digits::interval(value.re()), "im": digits::interval(value.im()) });
+    answer.field("multipliers", multipliers.iter().map(pair).collect::<Value>());
+    for (value, number) in multipliers.iter().zip(1..) {
+        if value.im().is_zero() {
+            answer.line(Line::interval(format!("multiplier {number}"), value.re()));
+        } else {
+            answer.line(Line::interval(format!("multiplier {number} re"), value.re()));
+            answer.line(Line::interval(format!("multiplier {number} im"), value.im()));
+        }
+    }
+}
+
+pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
+    let (system, spec) = (&job.problem.system, required(&job.problem.orbit, "orbit")?);
+    let map = written_map::<S>(&job.problem, system)?.with_iterations(spec.iterations);
     let guess = spec.guess.value.iter().map(|point| point.enclose(system.variables)).collect::<Result<Vec<_>, _>>()?;
     let orbit = prove_orbit(&map, &guess)?;
-    let multiplier = |value: &ComplexBox<S>| {
-        Node::Record(vec![("re", Node::interval(value.re())), ("im", Node::interval(value.im()))])
-    };
-    answer.set_status("proved");
-    answer.add("point", Node::vector(&orbit.point()));
-    answer.add("period", Node::interval(orbit.period()));
-    answer.add("minimal_period", Node::plain(orbit.is_minimal()));
-    answer.add("multipliers", Node::List(orbit.multipliers().iter().map(multiplier).collect()));
-    answer.add("stability", Node::plain(orbit.stability().name()));
-    answer.add_detail("crossings", points(&orbit.points()));
-    answer.add_detail("isolating_boxes", points(&orbit.isolating_boxes()));
+    job.conclude("proved", answer);
+    answer.vector("point", system.names(), orbit.point().as_slice());
+    answer.scalar("period", orbit.period());
+    answer.flag("minimal_period", orbit.is_minimal());
+    report_multipliers(orbit.multipliers(), answer);
+    answer.word("stability", orbit.stability().name());
+    answer.field("crossings", points(&orbit.points()));
+    answer.field("isolating_boxes", points(&orbit.isolating_boxes()));
+    let panel = job.panel(|| None);
+    if let Some(Err(error)) = panel.as_ref().map(|panel| draw(panel, &map, &orbit)) {
+        answer.warn(format!("the plot shows only a part of the orbit: {error}"));
+    }
+    job.keep(panel, &format!("periodic orbit: {}", orbit.stability().name()));
     Ok(())
 }

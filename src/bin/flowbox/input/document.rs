@@ -8,6 +8,9 @@ use toml::de::{DeTable, DeValue};
 
 use crate::failure::Failure;
 
+/// Claims in a file, and conditions in a list.
+const LONGEST_LIST: usize = 1000;
+
 /// Something read from the file, with its bytes there.
 #[derive(Clone, Debug)]
 pub struct Located<T> {
@@ -81,7 +84,7 @@ pub fn parse(source: &str) -> Result<Spanned<DeValue<'_>>, Failure> {
 
 /// Letter case does not matter in a keyword, nor whether its words are joined by `-`, `_` or a space.
 fn keyword(text: &str) -> String {
-    text.trim().to_lowercase().replace(['-', ' ', '–'], "_")
+    text.trim().to_lowercase().replace(" + ", "+").replace(['-', ' ', '–'], "_")
 }
 
 fn suggestion(found: &str, known: &[&str]) -> String {
@@ -118,6 +121,10 @@ impl<'a> Entry<'a> {
         self.value.get_ref().is_array()
     }
 
+    pub fn is_text(self) -> bool {
+        self.value.get_ref().is_str()
+    }
+
     pub fn list(self) -> Result<Vec<Self>, Failure> {
         let items = self.value.get_ref().as_array().ok_or_else(|| self.mismatch("a list in square brackets"))?;
         Ok(items.iter().map(|value| Self { value, ..self }).collect())
@@ -125,7 +132,11 @@ impl<'a> Entry<'a> {
 
     /// A list, or a single item that stands for a list of one.
     pub fn one_or_more(self) -> Result<Vec<Self>, Failure> {
-        if self.is_list() { self.list() } else { Ok(vec![self]) }
+        let items = if self.is_list() { self.list()? } else { vec![self] };
+        if items.len() > LONGEST_LIST {
+            return Err(self.fault(format!("`{}` may have at most {LONGEST_LIST} entries", self.key)));
+        }
+        Ok(items)
     }
 
     pub fn text(self) -> Result<Text, Failure> {
@@ -165,10 +176,15 @@ impl<'a> Entry<'a> {
     }
 
     pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T, Failure> {
+        self.named_choice(choices).map(|choice| choice.1)
+    }
+
+    /// The choice, with its proper spelling.
+    pub fn named_choice<'n, T: Copy>(self, choices: &[(&'n str, T)]) -> Result<(&'n str, T), Failure> {
         let names: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
         let found =
             self.value.get_ref().as_str().ok_or_else(|| self.mismatch(&format!("one of {}", names.join(", "))))?;
-        let chosen = choices.iter().find(|choice| keyword(choice.0) == keyword(found)).map(|choice| choice.1);
+        let chosen = choices.iter().find(|choice| keyword(choice.0) == keyword(found)).copied();
         chosen.ok_or_else(|| {
             self.fault(format!("`{found}` is not a value of `{}`", self.key)).with_advice(suggestion(found, &names))
         })

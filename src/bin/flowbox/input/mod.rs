@@ -5,9 +5,11 @@ mod problem;
 mod shapes;
 mod solver;
 mod source;
+mod strategy;
 mod system;
 
 pub use problem::{Claim, Demand, FORMAT, Problem};
-pub use solver::{METHODS, SETS};
+pub use shapes::{Numbers, Shape};
 pub use source::Source;
+pub use strategy::NamedBasis;
 pub use system::System;

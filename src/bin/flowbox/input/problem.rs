@@ -1,10 +1,12 @@
 //! A whole problem file. Every table is checked, whichever command is run.
 
 use flowbox::limits;
+use sha2::{Digest, Sha256};
 
 use super::document::{self, Entry, Located, Table, Text};
 use super::shapes::{Basis, Number, Numbers, Shape};
 use super::solver::SolverSpec;
+use super::strategy::{self, NamedBasis};
 use super::system::{SectionSpec, System};
 use crate::failure::Failure;
 
@@ -13,6 +15,8 @@ pub const FORMAT: usize = 1;
 const MOST_ITERATIONS: usize = 1_000_000;
 
 pub struct Problem {
+    /// SHA-256 of the decoded text.
+    pub hash: String,
     pub system: System,
     pub solver: SolverSpec,
     pub section: Option<SectionSpec>,
@@ -31,10 +35,12 @@ pub struct FlowSpec {
 
 #[derive(Default)]
 pub struct MapSpec {
-    pub iterations: Option<usize>,
+    pub iterations: Option<Located<usize>>,
     pub derivative: bool,
     pub origin: Option<Numbers>,
     pub basis: Option<Basis>,
+    /// Stands in for `origin` and `basis`.
+    pub named_basis: Option<NamedBasis>,
 }
 
 pub struct OrbitSpec {
@@ -45,7 +51,7 @@ pub struct OrbitSpec {
 pub struct Claim {
     pub name: String,
     pub shape: Shape,
-    pub iterations: usize,
+    pub iterations: Option<Located<usize>>,
     pub demand: Demand,
     pub max_pieces: Option<usize>,
 }
@@ -55,8 +61,8 @@ pub enum Demand {
     Cone(Numbers),
 }
 
-fn iterations(table: &Table<'_>) -> Result<Option<usize>, Failure> {
-    table.optional("iterations", |entry| entry.count(1..=MOST_ITERATIONS))
+fn iterations(table: &Table<'_>) -> Result<Option<Located<usize>>, Failure> {
+    table.optional("iterations", |entry| Ok(entry.with(entry.count(1..=MOST_ITERATIONS)?)))
 }
 
 fn derivative(table: &Table<'_>) -> Result<bool, Failure> {
@@ -71,6 +77,10 @@ fn read_flow(entry: Entry<'_>, system: &System) -> Result<FlowSpec, Failure> {
 
 fn read_map(entry: Entry<'_>, system: &System) -> Result<MapSpec, Failure> {
     let table = entry.table(&["iterations", "derivative", "origin", "basis"])?;
+    let spec = MapSpec { iterations: iterations(&table)?, derivative: derivative(&table)?, ..MapSpec::default() };
+    if table.get("basis").is_some_and(Entry::is_text) {
+        return Ok(MapSpec { named_basis: Some(NamedBasis::read(&table, "origin", system)?), ..spec });
+    }
     let origin = table.optional("origin", |entry| Numbers::read(entry, system))?;
     let basis = table.optional("basis", |entry| Basis::read(entry, system))?;
     if let Some(Basis(basis)) = &basis {
@@ -85,7 +95,7 @@ fn read_map(entry: Entry<'_>, system: &System) -> Result<MapSpec, Failure> {
             )));
         }
     }
-    Ok(MapSpec { iterations: iterations(&table)?, derivative: derivative(&table)?, origin, basis })
+    Ok(MapSpec { origin, basis, ..spec })
 }
 
 fn read_orbit(entry: Entry<'_>, system: &System) -> Result<OrbitSpec, Failure> {
@@ -95,7 +105,7 @@ fn read_orbit(entry: Entry<'_>, system: &System) -> Result<OrbitSpec, Failure> {
     let points = if listed { entry.list()? } else { vec![entry] };
     let guess =
         entry.with(points.into_iter().map(|point| Numbers::read(point, system)).collect::<Result<Vec<_>, _>>()?);
-    let iterations = iterations(&table)?.unwrap_or(guess.value.len());
+    let iterations = iterations(&table)?.map_or(guess.value.len(), |given| given.value);
     if guess.value.len() != 1 && guess.value.len() != iterations {
         return Err(guess.fault(format!(
             "the guess has {} points, but needs one, or one for each of {iterations} crossings",
@@ -110,6 +120,9 @@ fn read_claim(entry: Entry<'_>, system: &System, number: usize) -> Result<Claim,
     let demand = match (table.get("image"), table.get("cone")) {
         (Some(image), None) => {
             let conditions = image.texts()?;
+            if conditions.is_empty() {
+                return Err(image.fault("`image` needs at least one condition"));
+            }
             system.serving(&conditions)?;
             Demand::Image(conditions)
         }
@@ -122,7 +135,7 @@ fn read_claim(entry: Entry<'_>, system: &System, number: usize) -> Result<Claim,
     Ok(Claim {
         name: table.optional("name", Entry::text)?.map_or_else(|| format!("claim {number}"), |name| name.text),
         shape: Shape::read(&table, system)?,
-        iterations: iterations(&table)?.unwrap_or(1),
+        iterations: iterations(&table)?,
         demand,
         max_pieces: table.optional("max_pieces", |entry| entry.count(1..=limits::PIECES))?,
     })
@@ -138,7 +151,9 @@ impl Problem {
         })?;
         let system = System::read(file.require("system")?)?;
         let claims = file.optional("claim", Entry::one_or_more)?.unwrap_or_default();
-        Ok(Self {
+        let digest: String = Sha256::digest(source).iter().map(|byte| format!("{byte:02x}")).collect();
+        let problem = Self {
+            hash: format!("sha256:{digest}"),
             solver: file.optional("solver", |entry| SolverSpec::read(entry, &system))?.unwrap_or_default(),
             section: file.optional("section", |entry| SectionSpec::read(entry, &system))?,
             set: file.optional("set", |entry| Shape::read(&entry.table(&Shape::KEYS)?, &system))?,
@@ -151,6 +166,8 @@ impl Problem {
                 .map(|(entry, number)| read_claim(entry, &system, number))
                 .collect::<Result<_, _>>()?,
             system,
-        })
+        };
+        strategy::check(&problem)?;
+        Ok(problem)
     }
 }

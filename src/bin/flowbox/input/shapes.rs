@@ -4,9 +4,11 @@ use flowbox::nalgebra::{DMatrix, DVector};
 use flowbox::{Dyn, IntervalScalar, Region, Value, limits};
 
 use super::document::{Entry, Located, Table, Text};
+use super::strategy::NamedBasis;
 use super::system::System;
 use crate::failure::Failure;
 
+#[derive(Clone)]
 pub struct Number {
     value: Value,
     text: Text,
@@ -28,6 +30,7 @@ impl Number {
 }
 
 /// A list of numbers.
+#[derive(Clone)]
 pub struct Numbers(Located<Vec<Number>>);
 
 fn list_of<'a>(entry: Entry<'a>, count: usize, each: &str) -> Result<Vec<Entry<'a>>, Failure> {
@@ -83,6 +86,7 @@ impl Basis {
 enum Geometry {
     Box(Numbers),
     Affine { center: Numbers, basis: Option<Basis>, radius: Numbers },
+    Named { basis: NamedBasis, radius: Numbers },
 }
 
 /// The keys of `[set]`, which a claim has too.
@@ -102,6 +106,11 @@ impl Shape {
             }
             (None, None) => return Err(table.fault("the set needs a `box`, or a `center` with `basis` and `radius`")),
             (Some(entry), None) => (Geometry::Box(Numbers::read(entry, system)?), system.variables),
+            (None, Some(_)) if table.get("basis").is_some_and(Entry::is_text) => {
+                let basis = NamedBasis::read(table, "center", system)?;
+                let radius = Numbers::read_list(table.require("radius")?, system, system.variables, "basis vector")?;
+                (Geometry::Named { basis, radius }, system.variables)
+            }
             (None, Some(_)) => {
                 let basis = table.optional("basis", |entry| Basis::read(entry, system))?;
                 let sides = basis.as_ref().map_or(system.variables, |basis| basis.0.value.len());
@@ -120,8 +129,21 @@ impl Shape {
         Ok(Self { geometry, split: table.optional("split", read_split)?.unwrap_or_else(|| vec![1; sides]) })
     }
 
+    pub fn named_basis(&self) -> Option<&NamedBasis> {
+        match &self.geometry {
+            Geometry::Named { basis, .. } => Some(basis),
+            _ => None,
+        }
+    }
+
     /// The region, and the number of pieces along each of its sides. Time, if it is a variable, starts at zero.
-    pub fn build<S: IntervalScalar>(&self, system: &System) -> Result<(Region<S, Dyn>, Vec<usize>), Failure> {
+    ///
+    /// `chosen` is the centre and the basis that a named basis came to.
+    pub fn build<S: IntervalScalar>(
+        &self,
+        system: &System,
+        chosen: Option<(DVector<S>, DMatrix<S>)>,
+    ) -> Result<(Region<S, Dyn>, Vec<usize>), Failure> {
         let n = system.dimension();
         let region = match &self.geometry {
             Geometry::Box(Numbers(sides)) => {
@@ -135,6 +157,13 @@ impl Shape {
                     basis.as_ref().map_or(Ok(DMatrix::identity(n, system.variables)), |basis| basis.enclose(n))?;
                 let radii = radius.enclose(basis.ncols())?;
                 Region::affine(&center.enclose(n)?, &basis, radii.as_slice()).map_err(|error| radius.0.locate(error))?
+            }
+            Geometry::Named { basis, radius } => {
+                let (center, vectors) = chosen.ok_or_else(|| basis.strategy.fault("no basis was chosen"))?;
+                let (center, vectors) =
+                    (center.resize_vertically(n, S::zero()), vectors.resize_vertically(n, S::zero()));
+                let radii = radius.enclose(system.variables)?;
+                Region::affine(&center, &vectors, radii.as_slice()).map_err(|error| radius.0.locate(error))?
             }
         };
         let mut split = self.split.clone();

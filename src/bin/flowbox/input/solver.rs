@@ -1,6 +1,7 @@
 //! The table `[solver]`.
 
 use flowbox::{Interval, IntervalScalar, Method, SetKind, Settings, limits};
+use serde_json::{Value, json};
 
 use super::document::{Entry, Located};
 use super::shapes::Number;
@@ -8,27 +9,28 @@ use super::system::System;
 use crate::backend::HIGHEST_PRECISION;
 use crate::failure::Failure;
 
-pub const SETS: [(&str, SetKind); 5] = [
+const SETS: [(&str, SetKind); 5] = [
     ("box", SetKind::Box),
     ("parallelepiped", SetKind::Parallelepiped),
     ("doubleton", SetKind::Doubleton),
     ("tripleton", SetKind::Tripleton),
     ("polynomial", SetKind::Polynomial),
 ];
-pub const METHODS: [(&str, Method); 2] = [("taylor", Method::Taylor), ("hermite-obreshkov", Method::HermiteObreshkov)];
+const METHODS: [(&str, Method); 2] = [("taylor", Method::Taylor), ("hermite-obreshkov", Method::HermiteObreshkov)];
 
 pub struct SolverSpec {
     pub precision: Located<usize>,
     pub set: Located<SetKind>,
     pub settings: Settings,
     /// The tolerance as it was written.
-    pub tolerance: Option<String>,
+    tolerance: Option<String>,
+    mixed_precision: Option<bool>,
 }
 
 impl Default for SolverSpec {
     fn default() -> Self {
         let (precision, set) = (Located { value: 53, span: 0..0 }, Located { value: SetKind::default(), span: 0..0 });
-        Self { precision, set, settings: Settings::default(), tolerance: None }
+        Self { precision, set, settings: Settings::default(), tolerance: None, mixed_precision: None }
     }
 }
 
@@ -63,7 +65,7 @@ impl SolverSpec {
             "max_steps",
             "mixed_precision",
         ])?;
-        let Self { mut precision, mut set, mut settings, mut tolerance } = Self::default();
+        let Self { mut precision, mut set, mut settings, mut tolerance, .. } = Self::default();
         if let Some(entry) = table.get("precision") {
             precision = entry.with(entry.count(1..=HIGHEST_PRECISION)?);
         }
@@ -97,9 +99,29 @@ impl SolverSpec {
         if let Some(entry) = table.get("max_steps") {
             settings = settings.with_max_steps(entry.count(1..=usize::MAX)?);
         }
-        if let Some(entry) = table.get("mixed_precision") {
-            settings = settings.with_mixed_precision(entry.flag()?);
+        let mixed_precision = table.optional("mixed_precision", Entry::flag)?;
+        if let Some(mixed) = mixed_precision {
+            settings = settings.with_mixed_precision(mixed);
         }
-        Ok(Self { precision, set, settings, tolerance })
+        Ok(Self { precision, set, settings, tolerance, mixed_precision })
+    }
+
+    /// Every setting in force. `null` stands for one that is chosen as the run goes.
+    pub fn describe<S: IntervalScalar>(&self) -> Value {
+        let (set, degree) = match self.set.value {
+            SetKind::PolynomialOfDegree(degree) => (SetKind::Polynomial, Some(degree)),
+            set => (set, None),
+        };
+        json!({
+            "precision": S::PRECISION,
+            "set": SETS.iter().find(|known| known.1 == set).map(|known| known.0),
+            "degree": degree,
+            "method": METHODS.iter().find(|known| known.1 == self.settings.method()).map(|known| known.0),
+            "order": self.settings.order(),
+            "tolerance": self.tolerance,
+            "max_time": self.settings.max_time(),
+            "max_steps": self.settings.max_steps(),
+            "mixed_precision": self.mixed_precision.unwrap_or(S::MIXED_PRECISION),
+        })
     }
 }

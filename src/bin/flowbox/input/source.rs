@@ -54,7 +54,7 @@ impl Source {
         } else {
             std::fs::File::open(&self.path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
         };
-        read.map_err(|error| Failure::bad_input(format!("the file cannot be read: {error}")))?;
+        read.map_err(|error| Failure::bad_input(format!("{} cannot be read: {error}", self.name())))?;
         if bytes.len() as u64 > LARGEST_FILE {
             return Err(Failure::bad_input(format!("the file is larger than the limit of {} MiB", LARGEST_FILE >> 20)));
         }

@@ -1,8 +1,10 @@
 //! The tables `[system]` and `[section]`.
 
+use flowbox::poincare::SectionStrategy;
 use flowbox::{Condition, Direction, Equations, IntervalScalar, Nonlinear};
 
-use super::document::{Entry, Text};
+use super::document::{Entry, Located, Text};
+use super::strategy::SECTIONS;
 use crate::failure::Failure;
 
 #[derive(Clone)]
@@ -16,6 +18,8 @@ pub struct SectionSpec {
     equation: Text,
     direction: Direction,
     conditions: Vec<Text>,
+    /// Replaces this section, once it has served to find the periodic orbit.
+    pub strategy: Option<Located<(&'static str, SectionStrategy)>>,
 }
 
 fn definitions(entry: Option<Entry<'_>>) -> Result<Vec<(Text, Text)>, Failure> {
@@ -70,13 +74,14 @@ impl System {
 
 impl SectionSpec {
     pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
-        let table = entry.table(&["equation", "direction", "where"])?;
+        let table = entry.table(&["equation", "direction", "where", "strategy"])?;
         let directions =
             [("increasing", Direction::Increasing), ("decreasing", Direction::Decreasing), ("both", Direction::Both)];
         let section = Self {
             equation: table.require("equation")?.text()?,
             direction: table.optional("direction", |entry| entry.choice(&directions))?.unwrap_or_default(),
             conditions: table.optional("where", Entry::texts)?.unwrap_or_default(),
+            strategy: table.optional("strategy", |entry| Ok(entry.with(entry.named_choice(&SECTIONS)?)))?,
         };
         system.serving(section.relations())?;
         Ok(section)

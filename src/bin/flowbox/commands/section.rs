@@ -1,0 +1,62 @@
+//! The section of a problem: the one that is written, or the plane that a strategy chose.
+
+use flowbox::field::Algebra;
+use flowbox::linalg::DVector;
+use flowbox::{Affine, Direction, Dyn, IntervalScalar, Nonlinear, PoincareMap, Region, Result, Section, Verdict};
+
+use super::{required, solver};
+use crate::failure::Failure;
+use crate::input::{Problem, System};
+
+pub type Map<S> = PoincareMap<S, Dyn, AnySection<S>>;
+
+#[derive(Clone)]
+pub enum AnySection<S> {
+    Written(Nonlinear<S>),
+    Chosen(Affine<S>),
+}
+
+macro_rules! either {
+    ($self:ident.$method:ident($($argument:expr),*)) => {
+        match $self {
+            Self::Written(section) => Section::<S, Dyn>::$method(section, $($argument),*),
+            Self::Chosen(section) => Section::<S, Dyn>::$method(section, $($argument),*),
+        }
+    };
+}
+
+impl<S: IntervalScalar> Section<S, Dyn> for AnySection<S> {
+    fn value(&self, x: &DVector<S>) -> Result<S> {
+        either!(self.value(x))
+    }
+
+    fn gradient(&self, x: &DVector<S>) -> Result<DVector<S>> {
+        either!(self.gradient(x))
+    }
+
+    fn constraint(&self, x: &DVector<S>) -> Verdict {
+        either!(self.constraint(x))
+    }
+
+    fn direction(&self) -> Direction {
+        either!(self.direction())
+    }
+
+    fn value_over<A: Algebra<S>>(&self, algebra: &A, x: &[A::Value]) -> Result<Option<A::Value>> {
+        either!(self.value_over(algebra, x))
+    }
+}
+
+impl<S: IntervalScalar> AnySection<S> {
+    /// The variable that changes least within the section near a region, which makes a poor axis.
+    pub fn fixed_variable(&self, region: &Region<S, Dyn>) -> Option<usize> {
+        let sizes = self.gradient(&region.center()).ok()?.map(|entry| entry.approximate().abs());
+        (0..sizes.len()).max_by(|&i, &j| sizes[i].total_cmp(&sizes[j]))
+    }
+}
+
+/// The map to the section as it is written.
+pub fn written_map<S: IntervalScalar>(problem: &Problem, system: &System) -> Result<Map<S>, Failure> {
+    let section = required(&problem.section, "section")?.build(system)?;
+    Ok(PoincareMap::from_solver(solver(problem, system)?, AnySection::Written(section)))
+}

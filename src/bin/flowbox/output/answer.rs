@@ -1,0 +1,112 @@
+//! The answer as it is filled in, either as JSON fields or as the lines of a report.
+
+use flowbox::IntervalScalar;
+use flowbox::nalgebra::DMatrix;
+use serde_json::{Map, Value, json};
+
+use super::digits;
+use super::text::{Line, grid};
+use crate::commands::Task;
+use crate::input::Problem;
+
+/// A matrix with more columns is reported one entry to a line.
+const GRID_COLUMNS: usize = 4;
+
+#[derive(Default)]
+pub struct Answer {
+    pub(super) as_json: bool,
+    pub(super) status: &'static str,
+    pub(super) variables: Vec<String>,
+    pub(super) fields: Map<String, Value>,
+    /// What a referee needs to repeat the run.
+    pub(super) provenance: Map<String, Value>,
+    pub(super) lines: Vec<Line>,
+    pub(super) warnings: Vec<String>,
+}
+
+fn label(name: &str) -> String {
+    name.replace('_', " ")
+}
+
+impl Answer {
+    pub fn new(as_json: bool) -> Self {
+        Self { as_json, ..Self::default() }
+    }
+
+    pub fn describe(&mut self, problem: &Problem) {
+        self.variables = problem.system.names().to_vec();
+        self.provenance.insert("problem_hash".to_owned(), json!(problem.hash));
+    }
+
+    pub fn describe_settings(&mut self, task: Task, settings: Value) {
+        self.provenance.extend([("command".to_owned(), json!(task)), ("settings".to_owned(), settings)]);
+    }
+
+    pub fn describe_other_versions(&mut self, versions: Vec<String>) {
+        if !versions.is_empty() {
+            self.warn(format!("the answer rests in part on work by flowbox {}", versions.join(", ")));
+            self.provenance.insert("journal_versions".to_owned(), versions.into());
+        }
+    }
+
+    pub fn set_status(&mut self, status: &'static str) {
+        self.status = status;
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    /// Adds to the JSON answer only.
+    pub fn field(&mut self, name: &str, value: impl Into<Value>) {
+        self.fields.insert(name.to_owned(), value.into());
+    }
+
+    /// Adds to the report only.
+    pub fn line(&mut self, line: Line) {
+        self.lines.push(line);
+    }
+
+    pub fn word(&mut self, name: &str, word: &str) {
+        self.field(name, word);
+        self.line(Line::new(label(name), word));
+    }
+
+    pub fn flag(&mut self, name: &str, value: bool) {
+        self.field(name, value);
+        self.line(Line::new(label(name), if value { "yes" } else { "no" }));
+    }
+
+    pub fn scalar<S: IntervalScalar>(&mut self, name: &str, x: &S) {
+        self.field(name, digits::interval(x));
+        self.line(Line::interval(label(name), x));
+    }
+
+    pub fn vector<S: IntervalScalar>(&mut self, name: &str, entries: &[String], x: &[S]) {
+        self.field(name, digits::vector(x));
+        self.lines
+            .extend(entries.iter().zip(x).map(|(entry, x)| Line::interval(format!("{} {entry}", label(name)), x)));
+    }
+
+    pub fn matrix<S: IntervalScalar>(&mut self, name: &str, [rows, columns]: [&[String]; 2], a: &DMatrix<S>) {
+        if self.as_json {
+            return self.field(name, a.row_iter().map(|row| digits::vector(row.iter())).collect::<Value>());
+        }
+        let rows = rows.iter().map(|row| format!("{} {row}", label(name))).zip(a.row_iter());
+        if a.ncols() > GRID_COLUMNS {
+            for (row, entries) in rows {
+                let line = |(column, x)| Line::interval(format!("{row} by {column}"), x);
+                self.lines.extend(columns.iter().zip(entries.iter()).map(line));
+            }
+            return;
+        }
+        let (mut labels, mut cells) = (vec![String::new()], vec![columns.iter().map(|x| format!("by {x}")).collect()]);
+        for (row, entries) in rows {
+            let widest = entries.iter().fold(S::zero(), |widest, x| widest.hull(&x.width()));
+            labels.push(row);
+            let width = format!("width ≤ {}", digits::width(&widest));
+            cells.push(entries.iter().map(digits::certain_digits).chain([width]).collect());
+        }
+        self.lines.extend(labels.into_iter().zip(grid(&cells)).map(|(label, cells)| Line::new(label, cells)));
+    }
+}

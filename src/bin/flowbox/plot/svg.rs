@@ -1,0 +1,115 @@
+//! Draws panels with plotters.
+
+use std::error::Error;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+use super::layer::{Layer, hull};
+use super::scale::Scale;
+use super::{Panel, Role};
+use crate::output::printable;
+
+const PANEL: (u32, u32) = (1200, 900);
+const FONT: &str = "sans-serif";
+const LONGEST_TEXT: usize = 80;
+/// Smaller enclosures are widened to this many pixels, so that they show.
+const SMALLEST: i32 = 2;
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+
+fn short(text: &str) -> String {
+    printable(text).chars().take(LONGEST_TEXT).collect()
+}
+
+impl Role {
+    fn legend(self) -> &'static str {
+        match self {
+            Self::Set => "whole set",
+            Self::Tube => "tube",
+            Self::Piece => "pieces",
+            Self::Image => "images",
+            Self::Crossing => "crossings",
+            Self::Trouble => "not validated",
+        }
+    }
+
+    fn color(self) -> RGBColor {
+        match self {
+            Self::Set => RGBColor(150, 150, 150),
+            Self::Tube => RGBColor(0, 140, 110),
+            Self::Piece => RGBColor(0, 105, 180),
+            Self::Image | Self::Crossing => RGBColor(225, 140, 0),
+            Self::Trouble => RGBColor(200, 0, 40),
+        }
+    }
+}
+
+fn draw_layer(
+    root: &Area<'_>,
+    (role, layer): (Role, &Layer),
+    pixel: impl Fn(f64, f64) -> (i32, i32),
+) -> Result<(), Box<dyn Error>> {
+    let (color, rectangles) = (role.color(), layer.rectangles());
+    // A lone speck, or any trouble, must catch the eye.
+    let ringed = role == Role::Trouble || (rectangles.len() <= 32 && !matches!(role, Role::Set | Role::Tube));
+    for [x, y] in rectangles {
+        let ((left, top), (right, bottom)) = (pixel(x[0], y[1]), pixel(x[1], y[0]));
+        let least = if layer.is_merged() { 1 } else { SMALLEST };
+        let corners = [(left, top), (right.max(left + least), bottom.max(top + least))];
+        root.draw(&Rectangle::new(corners, color.mix(if layer.is_merged() { 0.7 } else { 0.18 }).filled()))?;
+        if !layer.is_merged() {
+            root.draw(&Rectangle::new(corners, color.mix(0.8)))?;
+        }
+        if ringed && (right - left).max(bottom - top) < 12 {
+            root.draw(&Circle::new((left.midpoint(right) + 1, top.midpoint(bottom) + 1), 12, color.stroke_width(3)))?;
+        }
+    }
+    Ok(())
+}
+
+fn draw_panel(root: &Area<'_>, area: &Area<'_>, panel: &Panel) -> Result<(), Box<dyn Error>> {
+    let layers = panel.layers();
+    let layers: Vec<(Role, &Layer)> = Role::ALL.into_iter().zip(layers.iter()).collect();
+    let extent = layers.iter().filter_map(|layer| layer.1.extent()).reduce(hull).unwrap_or_default();
+    let [x, y] = [0, 1].map(|axis| Scale::new(&short(&panel.axes[axis].name), extent[axis]));
+    area.draw(&Text::new(short(&panel.title), (140, 16), (FONT, 34)))?;
+    for (left, (role, _)) in (140..).step_by(190).zip(layers.iter().filter(|layer| layer.1.extent().is_some())) {
+        area.draw(&Rectangle::new([(left, 60), (left + 20, 80)], role.color().filled()))?;
+        area.draw(&Text::new(role.legend(), (left + 28, 61), (FONT, 26)))?;
+    }
+    let mut chart = ChartBuilder::on(area)
+        .margin(30)
+        .margin_top(96)
+        .x_label_area_size(70)
+        .y_label_area_size(110)
+        .build_cartesian_2d(x.range.clone(), y.range.clone())?;
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .bold_line_style(BLACK.mix(0.08))
+        .label_style((FONT, 24))
+        .axis_desc_style((FONT, 30))
+        .x_desc(&x.title)
+        .y_desc(&y.title)
+        .x_label_formatter(&|&value| x.tick(value))
+        .y_label_formatter(&|&value| y.tick(value))
+        .draw()?;
+    let pixel = |a: f64, b: f64| chart.backend_coord(&(x.place(a), y.place(b)));
+    layers.into_iter().try_for_each(|layer| draw_layer(root, layer, pixel))
+}
+
+pub fn render(panels: &[Panel]) -> Result<String, Box<dyn Error>> {
+    let columns = (panels.len() as f64).sqrt().ceil() as usize;
+    let (rows, mut svg) = (panels.len().div_ceil(columns), String::new());
+    {
+        let size = (PANEL.0 * columns as u32, PANEL.1 * rows as u32);
+        let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+        root.fill(&WHITE)?;
+        for (area, panel) in root.split_evenly((rows, columns)).iter().zip(panels) {
+            draw_panel(&root, area, panel)?;
+        }
+        root.present()?;
+    }
+    Ok(svg)
+}
