@@ -172,7 +172,13 @@ impl<S: IntervalScalar> Evaluator<S> {
         for variable in 0..x.len() {
             *tangents.at_mut(variable, 0) = S::one();
             self.program.continue_tangents(&Scalars, Whole, &mut S::zero(), (&values, &mut tangents), 0);
-            columns.extend(self.program.outputs(&tangents).cloned());
+            for combination in &self.tape().combinations {
+                let mut sum = S::zero();
+                combination
+                    .iter()
+                    .for_each(|&(constant, node)| sum.add_product(&self.constants()[constant], tangents.at(node, 0)));
+                columns.push(sum);
+            }
             tangents.at_mut(variable, 0).clear();
         }
         Ok(DMatrix::from_vec(self.tape().outputs.len(), x.len(), columns))

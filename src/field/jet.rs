@@ -250,7 +250,7 @@ impl<S: IntervalScalar, L: Lanes<S>> Jet<S> for LaneJet<S, L> {
                     self.program.expand_tangents(&lanes, reader, &self.values, &mut self.tangents, order);
                     for variable in 0..n {
                         for k in 0..order + 1 {
-                            std::mem::swap(partials.at_mut(variable, k), self.tangents.at_mut(variable, k));
+                            partials.at_mut(variable, k).clone_from(self.tangents.at(variable, k));
                         }
                     }
                 },

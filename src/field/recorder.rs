@@ -260,16 +260,31 @@ impl Recorder {
     /// Nodes that no output reads are kept: `0 * (1/x)` is still undefined at zero.
     pub(super) fn finish(mut self, outputs: &[Form]) -> Tape {
         let outputs: Vec<NodeId> = outputs.iter().map(|form| self.materialize(form)).collect();
+        let mut shared = vec![false; self.nodes.len()];
+        for node in &self.nodes {
+            node.operation.operands().for_each(|operand| shared[operand] = true);
+            if let Operation::Apply { derivative, .. } = node.operation {
+                shared[derivative] = true;
+            }
+        }
+        // A linear output that nothing else reads is fused with the integration that follows it.
+        let combination = |&output: &NodeId| match &self.nodes[output].operation {
+            Operation::Linear { terms, .. } if !shared[output] => terms.clone(),
+            _ => vec![(Constants::ONE, output)],
+        };
+        let combinations: Vec<Vec<(ConstantId, NodeId)>> = outputs.iter().map(combination).collect();
         let mut read = vec![false; self.nodes.len()];
-        outputs.iter().for_each(|&output| read[output] = true);
+        combinations.iter().flatten().for_each(|term| read[term.1] = true);
         for (id, node) in self.nodes.iter().enumerate().rev() {
             if read[id] {
                 node.operation.operands().for_each(|operand| read[operand] = true);
             }
         }
-        let needed = |&id: &NodeId| read[id] && self.nodes[id].varies && self.nodes[id].operation != Operation::Input;
-        let differentiated = (0..self.nodes.len()).filter(needed).collect();
+        let operations = || (0..self.nodes.len()).filter(|&id| self.nodes[id].operation != Operation::Input);
+        let differentiated = operations().filter(|&id| read[id] && self.nodes[id].varies).collect();
+        let fused = |id: NodeId| matches!(self.nodes[id].operation, Operation::Linear { .. }) && !shared[id];
+        let continued = operations().filter(|&id| self.nodes[id].degree > 0 && !fused(id)).collect();
         let Self { dimension, nodes, parameters, constants, .. } = self;
-        Tape { dimension, nodes, outputs, parameters, constants, differentiated }
+        Tape { dimension, nodes, outputs, parameters, constants, combinations, continued, differentiated }
     }
 }

@@ -29,6 +29,13 @@ impl<V: Clone> Series<V> {
         &self.values[node * self.stride + k]
     }
 
+    /// Copies coefficient k from an earlier node.
+    #[inline(always)]
+    pub(super) fn copy(&mut self, from: NodeId, to: NodeId, k: usize) {
+        let (earlier, rest) = self.values.split_at_mut(to * self.stride + k);
+        rest[0].clone_from(&earlier[from * self.stride + k]);
+    }
+
     #[inline(always)]
     pub(crate) fn at_mut(&mut self, node: NodeId, k: usize) -> &mut V {
         &mut self.values[node * self.stride + k]
@@ -44,8 +51,10 @@ pub(crate) struct Program<V> {
     integers: Vec<V>,
     /// 1/(k + 1).
     reciprocals: Vec<V>,
-    /// σ/(k + 1).
-    pub(super) integrators: Vec<V>,
+    /// σ.
+    unit: V,
+    /// For each order k, the constants of the outputs' combinations times σ/(k + 1).
+    integrators: Vec<Vec<V>>,
     /// Whether leading products must keep their signs: they go into a function with a domain, or are the result.
     sharp: bool,
 }
@@ -71,20 +80,28 @@ impl<V: Clone> Program<V> {
         order: usize,
     ) -> Self {
         let integer = |k: usize| S::from_integer(k as i64);
-        let reciprocals: Vec<V> = (1..=order).map(|k| algebra.constant(&(S::one() / integer(k)))).collect();
-        Self {
+        let constants: Vec<V> = constants.iter().map(|constant| algebra.constant(constant)).collect();
+        let terms = tape.combinations.iter().map(Vec::len).sum();
+        let mut program = Self {
             tape: Arc::clone(tape),
-            constants: constants.iter().map(|constant| algebra.constant(constant)).collect(),
             integers: (0..=order.max(2)).map(|k| algebra.constant(&integer(k))).collect(),
-            integrators: reciprocals.clone(),
-            reciprocals,
+            reciprocals: (1..=order).map(|k| algebra.constant(&(S::one() / integer(k)))).collect(),
+            unit: constants[Constants::ONE].clone(),
+            integrators: vec![vec![constants[Constants::ZERO].clone(); terms]; order],
+            constants,
             sharp: order <= 3 || !tape.is_polynomial(),
-        }
+        };
+        program.set_unit(algebra, 1.0);
+        program
     }
 
     pub(crate) fn set_unit<S: IntervalScalar>(&mut self, algebra: &impl Algebra<S, Value = V>, unit: f64) {
-        for (k, integrator) in self.integrators.iter_mut().enumerate() {
-            *integrator = algebra.constant(&(S::from_f64(unit) / S::from_integer(k as i64 + 1)));
+        self.unit = algebra.constant(&S::from_f64(unit));
+        for (k, integrators) in self.integrators.iter_mut().enumerate() {
+            let factor = algebra.constant(&(S::from_f64(unit) / S::from_integer(k as i64 + 1)));
+            for (integrator, term) in integrators.iter_mut().zip(self.tape.combinations.iter().flatten()) {
+                algebra.sharp_product(&factor, Some(&self.constants[term.0]), integrator);
+            }
         }
     }
 
@@ -119,22 +136,25 @@ impl<V: Clone> Program<V> {
         order: usize,
     ) -> Result<()> {
         self.evaluate(algebra, series)?;
-        if order > 0 {
-            series.at_mut(self.tape.time(), 1).clone_from(&self.integrators[0]);
+        if order == 0 {
+            return Ok(());
         }
+        series.at_mut(self.tape.time(), 1).clone_from(&self.unit);
         let mut sum = algebra.new_sum();
-        for k in 0..order {
-            if k > 0 {
-                for node in self.tape.operations() {
-                    self.continue_node(algebra, &mut sum, series, node, k);
-                }
+        for (variable, &output) in self.tape.outputs.iter().enumerate() {
+            algebra.add_product(&mut sum, &self.unit, series.at(output, 0));
+            algebra.finish(&mut sum, series.at_mut(variable, 1));
+        }
+        for k in 1..order {
+            for &node in &self.tape.continued {
+                self.continue_node(algebra, &mut sum, series, node, k);
             }
             self.integrate(algebra, &mut sum, series, k);
         }
         Ok(())
     }
 
-    /// x′ = σf gives coefficient k + 1 of the variables.
+    /// x′ = σf gives coefficient k + 1 of the variables, apart from the constant terms of f.
     #[inline(always)]
     pub(super) fn integrate<S: IntervalScalar, A: Algebra<S, Value = V>>(
         &self,
@@ -143,9 +163,11 @@ impl<V: Clone> Program<V> {
         series: &mut Series<V>,
         k: usize,
     ) {
-        let integrator = &self.integrators[k];
-        for (variable, &output) in self.tape.outputs.iter().enumerate() {
-            algebra.add_product(sum, integrator, series.at(output, k));
+        let mut integrators = self.integrators[k].iter();
+        for (variable, combination) in self.tape.combinations.iter().enumerate() {
+            for (&(_, node), integrator) in combination.iter().zip(&mut integrators) {
+                algebra.add_product(sum, integrator, series.at(node, k));
+            }
             algebra.finish(sum, series.at_mut(variable, k + 1));
         }
     }
@@ -236,6 +258,9 @@ impl<V: Clone> Program<V> {
         match nodes[node].operation {
             Operation::Input | Operation::Pivot(_) => return,
             Operation::Linear { ref terms, .. } => {
+                if let [(Constants::ONE, term)] = terms[..] {
+                    return series.copy(term, node, k);
+                }
                 for &(coefficient, term) in terms {
                     algebra.add_product(sum, &self.constants[coefficient], series.at(term, k));
                 }

@@ -83,6 +83,10 @@ impl<V: Clone> Program<V> {
             match nodes[node].operation {
                 Operation::Input | Operation::Pivot(_) | Operation::Weighted(_) => continue,
                 Operation::Linear { ref terms, .. } => {
+                    if let [(Constants::ONE, term)] = terms[..] {
+                        tangents.copy(term, node, k);
+                        continue;
+                    }
                     for &(coefficient, term) in terms {
                         algebra.add_product(sum, &self.constants[coefficient], tangents.at(term, k));
                     }

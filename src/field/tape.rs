@@ -64,7 +64,11 @@ pub(crate) struct Tape {
     pub(super) outputs: Vec<NodeId>,
     pub(super) parameters: Vec<Parameter>,
     pub(super) constants: Constants,
-    /// The operations whose partial derivatives reach an output, in order.
+    /// For each output, the combination of nodes that it is.
+    pub(super) combinations: Vec<Vec<(ConstantId, NodeId)>>,
+    /// The operations that those combinations need above order zero, in order.
+    pub(super) continued: Vec<NodeId>,
+    /// The operations whose partial derivatives reach those combinations, in order.
     pub(super) differentiated: Vec<NodeId>,
 }
 
@@ -129,7 +133,8 @@ impl Tape {
 
     /// The highest order whose coefficients fit within the limit on memory.
     pub(crate) fn highest_order(&self) -> usize {
-        (limits::COEFFICIENTS / self.nodes.len()).min(limits::ORDER)
+        (limits::COEFFICIENTS / (self.nodes.len() + self.combinations.iter().map(Vec::len).sum::<usize>()))
+            .min(limits::ORDER)
     }
 
     /// The enclosures of the constants, and of the ranges of the parameters.

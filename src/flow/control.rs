@@ -4,7 +4,7 @@
 
 use super::{Method, Settings};
 use crate::interval::IntervalScalar;
-use crate::interval::logarithm::{exp2, log2};
+use crate::interval::logarithm::{exp2, log2, log2_width};
 use crate::set::Needs;
 
 /// The default tolerance lies this many bits below a variable's last bit.
@@ -19,7 +19,7 @@ const LONGEST_STEP: f64 = 1e30;
 
 pub(super) fn default_order(bits: f64) -> usize {
     // The work per unit of time, order²·2^(bits/order), is least near bits·ln(2)/2. Fixed costs add to that.
-    (0.35 * bits + 3.5) as usize
+    (0.35 * bits + 4.5) as usize
 }
 
 /// log₂ of the binomial coefficient by which the Hermite–Obreshkov remainder is below Taylor's.
@@ -80,7 +80,7 @@ impl Control {
     pub(super) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], needs: Needs) {
         let Plan { tolerances, .. } = &mut self.plan;
         tolerances.clear();
-        tolerances.extend(hull.iter().map(|side| side.width().approximate_log2()));
+        tolerances.extend(hull.iter().map(log2_width));
         let width = tolerances.iter().copied().fold(-1e9, f64::max);
         let size = crate::linalg::log2_norm(hull).max(-1e9);
         // At the start, a tiny state says little about the size that the solution will have.
@@ -108,7 +108,7 @@ impl Control {
         let jacobian_tolerance = needs.jacobian.then(|| match self.settings.log2_tolerance {
             _ if !needs.sharp_jacobian => -10.0,
             Some(fixed) => (fixed + 10.0).clamp(-2.0 * self.precision, -10.0),
-            None => (10.0 - rounding).max(slope_width - BELOW_WRAPPING).min(-10.0),
+            None => (10.0 - rounding).max(slope_width - BELOW_WRAPPING - 2.0).min(-10.0),
         });
         let corrects =
             self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none() && order > 1;

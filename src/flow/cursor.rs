@@ -104,8 +104,7 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Cursor<'a, 
         }
         self.count_step(if goal.is_some() { ErrorKind::StepFailed } else { ErrorKind::NoReturn })?;
         // A little more than is needed, so that rounding the horizon down still reaches the goal.
-        let reach =
-            |goal: &S| (goal.upper() - &self.now).to_interval().sup() * 1.001 + goal.to_interval().sup() * 1e-15;
+        let reach = |goal: &S| (goal.upper() - &self.now).to_interval().sup() + goal.to_interval().sup() * 1e-15;
         let limit = goal.map_or(f64::INFINITY, |goal| reach(goal).max(1e-200));
         let shortest = self.now.approximate() * power_of_two(2 - S::PRECISION.min(80) as i32);
         let (time, set) = (self.clock(&self.now), &self.set);

@@ -6,11 +6,11 @@
 use super::control::{Control, Plan, corrector_gain};
 use super::head::Head;
 use super::hermite::Corrector;
-use super::remainder::Remainder;
+use super::remainder::{Remainder, power_bound};
 use crate::field::Evaluator;
 use crate::field::jet::{self, Jet, Over, Partials};
 use crate::interval::IntervalScalar;
-use crate::interval::logarithm::{exp2, log2, power_of_two};
+use crate::interval::logarithm::{exp2, log2, log2_width, power_of_two};
 use crate::linalg::{self, symmetric_hull};
 use crate::set::Step;
 use crate::{Error, ErrorKind, Result};
@@ -143,7 +143,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
         let n = field.dimension();
         Ok(Self {
             series: Expanded::new(field, highest_order, with_head)?,
-            remainder: Remainder::new(n, highest_order),
+            remainder: Remainder::new(n, highest_order, !field.tape().is_autonomous()),
             corrector: None,
             order: 0,
             highest_order,
@@ -219,11 +219,12 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
 
     /// Finds a step that is validated and meets the tolerances.
     fn validate<S: IntervalScalar>(&mut self, start: &Start<S>, control: &mut Control, predicted: f64) -> Result<f64> {
-        let [shortest, limit] = start.lengths;
+        // Raised so that it still reaches its goal once it is shortened.
+        let [shortest, limit] = [start.lengths[0], start.lengths[1] * 1.01];
         let time: B = start.time.convert();
-        let mut length = control.first_try(predicted, limit).min(self.unit * 1e100);
+        let mut length = shorten(control.first_try(predicted, limit).min(self.unit * 1e100));
         let (mut cause, mut retreat) = (None, -1.0_f64);
-        while length >= shortest.min(limit) && length / self.unit > 1e-290 {
+        while length >= shortest.min(start.lengths[1]) && length / self.unit > 1e-290 {
             let (plan, theta) = (&control.plan, length / self.unit);
             let pads = plan.tolerances.iter().map(|tolerance| tolerance + plan.corrector_slack.unwrap_or(0.0) + 4.0);
             let proved =
@@ -235,14 +236,14 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             if matches!(proved, Ok(true)) && margin > -0.5 {
                 // The remainder holds for any shorter step, so a small excess is removed at no cost.
                 let ideal = log2(length) + if margin > 0.0 { 0.6 * margin } else { 0.8 * margin };
-                if margin < 0.0 || length < limit {
-                    length = shorten(length * exp2(margin.min(0.0)));
+                if margin < 0.0 {
+                    length = shorten(length * exp2(margin));
                 }
                 control.accept(length, predicted, ideal);
                 return Ok(length);
             }
             cause = proved.err();
-            length *= exp2((0.7 * margin).clamp(retreat, -0.4));
+            length = shorten(length * exp2((0.7 * margin).clamp(retreat, -0.4)));
             retreat = (2.0 * retreat).max(-16.0);
         }
         Err(cause.unwrap_or_else(|| {
@@ -252,11 +253,12 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
 
     /// How many terms at the centre would round by more than the tolerance in `B`.
     fn terms_needing_bits(&self, plan: &Plan) -> usize {
+        if plan.tolerances.iter().all(|&tolerance| tolerance > plan.size.max(0.0) + 12.0 - f64::from(B::PRECISION)) {
+            return 0;
+        }
         let log_theta = log2(self.theta);
         let fine = |k: usize| {
-            let error = |i: usize| {
-                self.series.jet.coefficient(Over::Center, i, k).width().approximate_log2() + k as f64 * log_theta
-            };
+            let error = |i: usize| log2_width(&self.series.jet.coefficient(Over::Center, i, k)) + k as f64 * log_theta;
             k > self.order || plan.tolerances.iter().enumerate().all(|(i, tolerance)| error(i) <= *tolerance)
         };
         // Two in a row, since every other coefficient of a symmetric solution vanishes.
@@ -273,7 +275,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
         let theta = B::from_f64(self.theta);
         self.series.jet.expand_partials(Partials::Derivative, self.order);
         self.series.jet.sum_partials(Partials::Derivative, &theta.hull(&B::zero()), self.order, None, &mut self.matrix);
-        let slack = B::one() - symmetric_hull(&self.remainder.jacobian_bounds) * theta.powi(self.order as u32 + 1);
+        let slack = B::one() - symmetric_hull(&self.remainder.jacobian_bounds) * power_bound(&theta, self.order + 1);
         if !slack.is_positive() {
             return Err(failed("the derivative of the flow could not be bounded"));
         }
@@ -287,8 +289,9 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
 }
 
 /// Splits `origin + increment` into a point and the rest, keeping the bits that the point cannot hold.
-pub(super) fn split_sum<S: IntervalScalar, H: IntervalScalar>(origin: &S, increment: H) -> (S, S) {
-    let point = (increment.convert::<S>().midpoint() + origin).midpoint();
+#[inline]
+fn split_sum<S: IntervalScalar, H: IntervalScalar>(origin: &S, increment: H) -> (S, S) {
+    let point = (increment.convert::<S>() + origin).midpoint();
     let rest = origin.convert::<H>() - point.convert::<H>() + increment;
     (point, rest.convert())
 }
@@ -325,11 +328,15 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
 
     fn evaluate(&mut self, start: &Start<S>, plan: &Plan, elapsed: &S, step: &mut Step<S>) -> Result<()> {
         let theta = self.theta_of(elapsed);
-        let (coarse, power): (B, S) = (theta.convert(), theta.upper().powi(self.order as u32 + 1));
+        let (coarse, power): (B, S) = (theta.convert(), power_bound(&theta, self.order + 1));
         (step.order, step.unit) = (self.order, self.series.unit);
+        let plain = self.series.head_order() == 0;
         self.series.increments(&theta, self.order, None, |i, center, range| {
-            let truncation = self.remainder.bounds[i].convert::<S>() * &power;
-            let (point, rest) = split_sum(&start.center[i], center);
+            let mut truncation = S::zero();
+            truncation.add_product(&self.remainder.bounds[i].convert(), &power);
+            let origin = &start.center[i];
+            let (point, rest) =
+                if plain { split_sum::<S, S>(origin, center.convert()) } else { split_sum(origin, center) };
             step.enclosure[i] = range.convert::<S>() + &truncation + &start.range[i];
             (step.point[i], step.parameters.offset[i], step.truncation[i]) = (point, rest + &truncation, truncation);
         });
@@ -352,7 +359,7 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
 
     fn tube(&mut self, start: &Start<S>, elapsed: Option<&S>, tube: &mut [S]) {
         let theta: B = elapsed.map_or_else(|| B::from_f64(self.theta), |elapsed| self.theta_of(elapsed).convert());
-        let power = theta.upper().powi(self.order as u32 + 1);
+        let power = power_bound(&theta, self.order + 1);
         if elapsed.is_some() {
             self.series.jet.sum(&theta, 0, self.order, None, &mut self.series.sums);
         }

@@ -11,16 +11,33 @@
 
 use crate::Result;
 use crate::field::jet::{Jet, STRETCHES};
-use crate::interval::IntervalScalar;
-use crate::interval::logarithm::exp2;
+use crate::interval::logarithm::{exp2, log2_width};
+use crate::interval::{Interval, IntervalScalar};
 
 const CUTS: [f64; STRETCHES + 1] = [0.0, 0.125, 0.3125, 0.5625, 1.0];
+
+/// A point at or above θⁿ for every θ in an interval that is not negative, with n at most 1000.
+#[inline]
+pub(super) fn power_bound<S: IntervalScalar>(theta: &S, n: usize) -> S {
+    let (mut power, mut square, mut rest) = (1.0, theta.to_interval().sup(), n);
+    while rest > 0 {
+        (power, square, rest) = (if rest & 1 == 1 { power * square } else { power }, square * square, rest >> 1);
+    }
+    // Every factor used lies between 1 and the result, so none underflowed, and the error is below n·2⁻⁵³.
+    if (1e-290..1e290).contains(&power) {
+        S::from_f64(power * (1.0 + 1e-12))
+    } else {
+        theta.upper().powi(n as u32).upper()
+    }
+}
 
 pub(super) struct Remainder<B> {
     /// For each variable, P over each stretch.
     stretches: Vec<[B; STRETCHES]>,
     coefficients: Vec<[B; STRETCHES]>,
     pads: Vec<B>,
+    /// Whether the field reads the time.
+    timed: bool,
     /// (1 − sᵢ)^(p+1), for each order p that has been used.
     weights: Vec<Option<[B; STRETCHES]>>,
     /// Intervals [−ρ, ρ] such that the remainder of each variable at θ lies in [−ρ, ρ]·θ^(p+1).
@@ -32,12 +49,13 @@ pub(super) struct Remainder<B> {
 }
 
 impl<B: IntervalScalar> Remainder<B> {
-    pub(super) fn new(n: usize, highest_order: usize) -> Self {
+    pub(super) fn new(n: usize, highest_order: usize, timed: bool) -> Self {
         let (boxes, zeros) = (vec![std::array::from_fn(|_| B::zero()); n], vec![B::zero(); n]);
         Self {
             stretches: boxes.clone(),
             coefficients: boxes,
             pads: zeros.clone(),
+            timed,
             weights: vec![None; highest_order + 1],
             bounds: zeros.clone(),
             jacobian_bounds: zeros.clone(),
@@ -56,7 +74,7 @@ impl<B: IntervalScalar> Remainder<B> {
 
     /// Computes the bounds for the step from `time` to `time + unit·theta`, and returns whether they are proved.
     ///
-    /// `least_pads` are base-2 logarithms. An error means that the field may be singular on some Eᵢ.
+    /// `theta` has at most eight significant bits. `least_pads` are base-2 logarithms. An error means that the field may be singular on some Eᵢ.
     pub(super) fn enclose(
         &mut self,
         jet: &mut dyn Jet<B>,
@@ -64,31 +82,33 @@ impl<B: IntervalScalar> Remainder<B> {
         order: usize,
         least_pads: impl Iterator<Item = f64>,
     ) -> Result<bool> {
-        // Any rounding of the cuts would change the weights, so the stretches cover the exact cuts.
-        let theta = B::from_f64(theta);
-        let cuts = CUTS.map(|cut| B::from_f64(cut) * &theta);
-        let thetas: [B; STRETCHES] = std::array::from_fn(|i| cuts[i].hull(&cuts[i + 1]));
+        // The cuts have four bits and theta has eight, so their products are exact.
+        let thetas: [B; STRETCHES] =
+            std::array::from_fn(|i| B::from_interval(Interval::or_entire(CUTS[i] * theta, CUTS[i + 1] * theta)));
         jet.sum_stretches(&thetas, order, &mut self.stretches);
         for (((pad, boxes), stretches), least) in
             self.pads.iter_mut().zip(&mut self.coefficients).zip(&self.stretches).zip(least_pads)
         {
-            *pad = B::from_f64(exp2(least.max(stretches[0].width().approximate_log2() - 7.0).max(-900.0)));
+            *pad = B::from_f64(exp2(least.max(log2_width(&stretches[0]) - 7.0).max(-900.0)));
             let pad = pad.symmetric();
-            *boxes = std::array::from_fn(|i| stretches[i].clone() + &pad);
+            boxes.iter_mut().zip(stretches).for_each(|(padded, stretch)| *padded = stretch.clone() + &pad);
         }
-        let unit = B::from_f64(unit);
-        let times = thetas.map(|theta| {
-            let mut time = time.clone();
-            time.add_product(&theta, &unit);
-            time
-        });
+        let mut times = thetas;
+        if self.timed {
+            times.iter_mut().for_each(|theta| *theta = theta.clone() * B::from_f64(unit) + time);
+        }
         jet.bound_stretches(&times, &mut self.coefficients, order + 1)?;
         Self::weigh(&mut self.weights[order], order, &self.coefficients, &mut self.bounds);
         for (everywhere, coefficients) in self.everywhere.iter_mut().zip(&self.coefficients) {
             *everywhere = crate::linalg::symmetric_hull(coefficients);
         }
-        let power = theta.powi(order as u32 + 1);
-        Ok(self.bounds.iter().zip(&self.pads).all(|(bound, pad)| (bound.clone() * &power).certainly_lt(pad)))
+        let power = power_bound(&B::from_f64(theta), order + 1);
+        let within = |(bound, pad): (&B, &B)| {
+            let mut reach = B::zero();
+            reach.add_product(bound, &power);
+            reach.certainly_lt(pad)
+        };
+        Ok(self.bounds.iter().zip(&self.pads).all(within))
     }
 
     /// The same integral for the variational equation has Dc(x(s))·V(s) in place of c. Call it after `enclose`.

@@ -89,11 +89,14 @@ pub(super) fn two_sum(a: f64, b: f64) -> (f64, f64) {
     (sum, (a - (sum - b_part)) + (b - b_part))
 }
 
-/// The double after a finite, non-zero `x` if `step` is set, without a branch.
-#[inline]
-fn step_up(x: f64, step: bool) -> f64 {
-    let bits = x.to_bits() as i64;
-    f64::from_bits((bits + i64::from(step) * ((bits >> 63) | 1)) as u64)
+/// `x` if it is `high_enough`, or else the next double; near underflow, a later one.
+///
+/// The gap after x is at most 2u|x|, so adding a little over u|x| rounds up. This compiles to no branch, which matters
+/// because the condition is as good as random.
+#[inline(always)]
+fn step_up(x: f64, high_enough: bool) -> f64 {
+    let step = max(x.abs(), EXACT_RESIDUAL) * (0.5 * f64::EPSILON * (1.0 + f64::EPSILON));
+    x + if high_enough { 0.0 } else { step }
 }
 
 /// An upper bound of a product or quotient that overflowed, underflowed or had a special operand.
@@ -115,15 +118,15 @@ impl Endpoint for f64 {
     #[inline]
     fn add_up(self, other: Self) -> Self {
         let (sum, error) = two_sum(self, other);
-        // A sum that rounds to zero is exact, so it is never stepped.
-        if error.is_finite() { step_up(sum, error > 0.0) } else { sum.next_up() }
+        // Overflow leaves the error NaN, so the sum is stepped. That turns −∞ into NaN, which `max` replaces.
+        max(step_up(sum, error <= 0.0), -f64::MAX)
     }
 
     #[inline]
     fn mul_up(self, other: Self) -> Self {
         let product = self * other;
         if (EXACT_RESIDUAL..=f64::MAX).contains(&product.abs()) {
-            step_up(product, self.mul_add(other, -product) > 0.0)
+            step_up(product, self.mul_add(other, -product) <= 0.0)
         } else if self == 0.0 || other == 0.0 {
             0.0
         } else {
@@ -135,7 +138,7 @@ impl Endpoint for f64 {
     fn div_up(self, other: Self) -> Self {
         let quotient = self / other;
         if self.abs() >= EXACT_RESIDUAL && quotient.is_normal() {
-            step_up(quotient, (-quotient).mul_add(other, self) > 0.0)
+            step_up(quotient, (-quotient).mul_add(other, self) <= 0.0)
         } else {
             extreme_up(quotient, self == 0.0 || self.is_infinite() || other.is_infinite())
         }

@@ -90,7 +90,12 @@ impl Interval {
     pub(super) fn from_ball(mid: f64, radius: f64) -> Self {
         // Rounding mid ± reach loses at most u(|mid| + reach).
         let reach = (radius + UNDERFLOW + mid.abs() * (0.5 * f64::EPSILON)) * (1.0 + 4.0 * f64::EPSILON);
-        let (lower, upper) = (mid - reach, mid + reach);
+        Self::bounded(mid - reach, mid + reach)
+    }
+
+    /// From ends that are in order unless one is NaN; the whole line unless both are finite.
+    #[inline(always)]
+    pub(super) fn bounded(lower: f64, upper: f64) -> Self {
         if (upper - lower).is_finite() { Self { lower, upper } } else { Self::ENTIRE }
     }
 }
@@ -117,6 +122,17 @@ impl IntervalScalar for Interval {
     fn midpoint(&self) -> Self {
         let middle = self.middle();
         Self { lower: middle, upper: middle }
+    }
+
+    #[inline]
+    fn split_off_radius(&mut self) -> Self {
+        let (mid, radius) = self.to_ball();
+        if !radius.is_finite() {
+            *self = self.midpoint();
+            return Self::ENTIRE;
+        }
+        *self = Self { lower: mid, upper: mid };
+        Self { lower: -radius, upper: radius }
     }
 
     #[inline]

@@ -4,6 +4,8 @@
 
 use std::f64::consts::{LN_2, LOG2_E};
 
+use super::IntervalScalar;
+
 /// Exactly 2^`exponent`, for an exponent from −1022 to 1023.
 #[inline]
 pub(crate) const fn power_of_two(exponent: i32) -> f64 {
@@ -14,13 +16,20 @@ pub(crate) const fn power_of_two(exponent: i32) -> f64 {
 #[inline]
 pub(crate) fn log2(x: f64) -> f64 {
     let x = x.abs();
-    if !x.is_normal() {
-        return match x {
-            0.0 => f64::NEG_INFINITY,
-            _ if x < 1.0 => log2(x * power_of_two(100)) - 100.0,
-            _ => f64::INFINITY,
-        };
+    if (f64::MIN_POSITIVE..=f64::MAX).contains(&x) { normal_log2(x) } else { extreme_log2(x) }
+}
+
+#[cold]
+fn extreme_log2(x: f64) -> f64 {
+    match x {
+        0.0 => f64::NEG_INFINITY,
+        _ if x < 1.0 => normal_log2(x * power_of_two(100)) - 100.0,
+        _ => f64::INFINITY,
     }
+}
+
+#[inline]
+fn normal_log2(x: f64) -> f64 {
     let bits = x.to_bits();
     let exponent = (bits >> 52) as i32 - 1023;
     let f = f64::from_bits(bits & ((1 << 52) - 1) | (1023 << 52)) - 1.0;
@@ -35,6 +44,16 @@ pub(crate) fn exp2(x: f64) -> f64 {
     let whole = (x + 1024.5) as i32 - 1024;
     let f = (x - f64::from(whole)) * LN_2;
     power_of_two(whole) * (1.0 + f * (1.0 + f * (0.5 + f / 6.0)))
+}
+
+/// Roughly log₂ of an interval's width.
+#[inline]
+pub(crate) fn log2_width<S: IntervalScalar>(x: &S) -> f64 {
+    if S::PRECISION > 53 {
+        return x.width().approximate_log2();
+    }
+    let x = x.to_interval();
+    log2(x.sup() - x.inf())
 }
 
 #[cfg(test)]

@@ -134,6 +134,13 @@ pub trait IntervalScalar:
         self.upper() - self.lower()
     }
 
+    /// Becomes a point near its middle, and returns an enclosure of what that leaves out.
+    #[inline]
+    fn split_off_radius(&mut self) -> Self {
+        let middle = self.midpoint();
+        std::mem::replace(self, middle) - &*self
+    }
+
     /// The smallest interval `[-m, m]` that contains this one.
     #[inline]
     fn symmetric(&self) -> Self {
@@ -291,8 +298,8 @@ pub trait IntervalScalar:
 #[inline]
 pub(super) fn inner_size<S: IntervalScalar>(product: &mut [S], a: &[S], b: &[S], rows: usize) -> Option<usize> {
     let inner = (a.len() as u32).checked_div(rows as u32).unwrap_or(0) as usize;
-    let fits = a.len() == rows * inner && product.len() * inner == b.len() * rows;
-    if fits && inner > 0 && b.len().is_multiple_of(inner) {
+    let columns = (product.len() as u32).checked_div(rows as u32).unwrap_or(0) as usize;
+    if inner > 0 && a.len() == rows * inner && b.len() == inner * columns && product.len() == rows * columns {
         return Some(inner);
     }
     product.fill(if a.is_empty() && b.is_empty() { S::zero() } else { S::from_interval(Interval::ENTIRE) });

@@ -29,12 +29,17 @@ impl Word {
 
     #[inline]
     pub(super) fn round_up(self) -> f64 {
-        if self.low > 0.0 { self.high.next_up() } else { self.high }
+        self.high.add_up(self.low)
     }
 
     #[inline]
     pub(super) fn round_down(self) -> f64 {
         -(-self).round_up()
+    }
+
+    #[cold]
+    fn extreme_add_up(self, other: Self) -> Self {
+        Self::new(self.round_up().add_up(other.round_up()))
     }
 
     /// The product bounded in plain doubles, for operands near underflow or overflow.
@@ -68,8 +73,8 @@ impl Endpoint for Word {
     #[inline]
     fn add_up(self, other: Self) -> Self {
         let (sum, error) = two_sum(self.high, other.high);
-        Self::sum(sum, error.add_up(self.low.add_up(other.low)))
-            .unwrap_or_else(|| Self::new(self.round_up().add_up(other.round_up())))
+        let precise = Self::sum(sum, error.add_up(self.low.add_up(other.low))).filter(|_| error.is_finite());
+        precise.unwrap_or_else(|| self.extreme_add_up(other))
     }
 
     #[inline]

@@ -30,7 +30,7 @@ pub use inverse::inverse;
 pub use nalgebra::{Const, DMatrix, DVector, Dyn};
 
 use crate::Result;
-use crate::interval::IntervalScalar;
+use crate::interval::{IntervalScalar, logarithm};
 
 /// `a * b` by the backend's fused kernel. Sizes that do not fit give the whole line in every entry.
 pub fn product<S: IntervalScalar>(a: &DMatrix<S>, b: &DMatrix<S>) -> DMatrix<S> {
@@ -76,12 +76,26 @@ pub(crate) fn symmetric_hull<'a, S: IntervalScalar>(entries: impl IntoIterator<I
 
 /// Roughly log₂ of the largest magnitude.
 pub(crate) fn log2_norm<S: IntervalScalar>(entries: &[S]) -> f64 {
-    entries.iter().map(S::approximate_log2).fold(f64::NEG_INFINITY, f64::max)
+    if S::PRECISION <= 106 {
+        return logarithm::log2(largest(entries.iter().map(|entry| entry.to_interval().magnitude()), 0.0));
+    }
+    largest(entries.iter().map(S::approximate_log2), f64::NEG_INFINITY)
 }
 
 /// Roughly log₂ of the largest width.
 pub(crate) fn log2_width<S: IntervalScalar>(entries: &[S]) -> f64 {
-    entries.iter().map(|entry| entry.width().approximate_log2()).fold(f64::NEG_INFINITY, f64::max)
+    if S::PRECISION <= 53 {
+        return logarithm::log2(largest(
+            entries.iter().map(S::to_interval).map(|entry| entry.sup() - entry.inf()),
+            0.0,
+        ));
+    }
+    largest(entries.iter().map(logarithm::log2_width), f64::NEG_INFINITY)
+}
+
+#[inline]
+fn largest(values: impl Iterator<Item = f64>, least: f64) -> f64 {
+    values.fold(least, |largest, value| if value > largest { value } else { largest })
 }
 
 pub(crate) fn midpoints<S: IntervalScalar>(a: &DMatrix<S>) -> DMatrix<S> {
@@ -91,4 +105,10 @@ pub(crate) fn midpoints<S: IntervalScalar>(a: &DMatrix<S>) -> DMatrix<S> {
 /// Roughly the factor that gives a vector length one.
 pub(crate) fn unit_scale<'a, S: IntervalScalar>(entries: impl Iterator<Item = &'a S>) -> Result<S> {
     Ok(entries.fold(S::zero(), |sum, entry| sum + entry.sqr()).sqrt()?.recip()?.midpoint())
+}
+
+/// Writes the identity matrix of size `n`, stored by columns.
+pub(crate) fn write_identity<S: IntervalScalar>(entries: &mut [S], n: usize) {
+    entries.iter_mut().for_each(S::clear);
+    entries.iter_mut().step_by(n + 1).for_each(|entry| *entry = S::one());
 }

@@ -32,6 +32,8 @@ pub(super) struct Search<'a, S: IntervalScalar, D: Dimension, X, P> {
     open: Option<Crossing<S, D>>,
     /// The time and the count of steps at which the present wait began.
     waiting_since: (S, usize),
+    /// log₂ of the set's width at the start.
+    initial_width: f64,
     tube: Vector<S, D>,
 }
 
@@ -42,7 +44,17 @@ fn sign<S: IntervalScalar>(x: &S) -> Option<bool> {
 impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<S, D>> Search<'a, S, D, X, P> {
     pub(super) fn new(window: Window<'a, S, D, X>, section: &'a P) -> Self {
         let tube = window.cursor.set().hull().clone();
-        Self { window, section, from: S::zero(), side: None, open: None, waiting_since: (S::zero(), 0), tube }
+        let initial_width = linalg::log2_width(tube.as_slice());
+        Self {
+            initial_width,
+            window,
+            section,
+            from: S::zero(),
+            side: None,
+            open: None,
+            waiting_since: (S::zero(), 0),
+            tube,
+        }
     }
 
     /// Takes a set that starts on the section through it, as a crossing that began before time zero.
@@ -177,6 +189,16 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
             .any(|(tube, instant)| tube.width().approximate_log2() > instant.width().approximate_log2() + 0.03))
     }
 
+    /// Why not even the shortest segment can be settled.
+    fn unsettled(&self) -> Error {
+        let hull = self.window.cursor.set().hull().as_slice();
+        if linalg::log2_width(hull) > (linalg::log2_norm(hull) - 3.0).max(self.initial_width + 10.0) {
+            return Error::new(ErrorKind::StepFailed, "the set grew too wide to be told apart from the section");
+        }
+        let message = "the flow may be tangent to the section, or only part of the set crosses where that counts";
+        Error::new(ErrorKind::NotTransversal, message)
+    }
+
     /// The next crossing in a direction that counts. Its constraint may still be undecided.
     pub(super) fn next(&mut self) -> Result<Crossing<S, D>> {
         let mut length: Option<S> = None;
@@ -214,9 +236,7 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
                 // A fresh expansion starts from the set itself, without the wrapping of the step so far.
                 self.advance(self.from.clone())?;
             } else {
-                let message =
-                    "the flow may be tangent to the section, or only part of the set crosses where that counts";
-                return Err(cause.unwrap_or_else(|| Error::new(ErrorKind::NotTransversal, message)));
+                return Err(cause.unwrap_or_else(|| self.unsettled()));
             }
         }
     }

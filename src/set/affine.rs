@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::remainder::{Motion, Remainder, Scratch, split_midpoint};
+use super::remainder::{Motion, Remainder};
+use super::scratch::Scratch;
 use super::{Region, RepresentableSet, SmoothMap, Step, delegate_set, transform_box};
 use crate::Result;
 use crate::error::check_size;
@@ -52,13 +53,13 @@ impl<S: IntervalScalar, D: Dimension> Affine<S, D> {
     pub(super) fn new(region: &Region<S, D>, motions: &[Motion]) -> Self {
         let (mut center, mut edges) = (region.center(), region.generators());
         let n = center.len();
-        let mut error: Vec<S> = center.iter_mut().map(split_midpoint).collect();
+        let mut error: Vec<S> = center.iter_mut().map(S::split_off_radius).collect();
         let mut generators = vec![S::zero(); n];
         let single = motions == [Motion::Sheared];
         let framed = (single && n > 0 && edges.ncols() <= n).then(|| Remainder::parallelepiped(&edges, &error).ok());
         let remainder = framed.flatten().unwrap_or_else(|| {
             for (index, entry) in edges.iter_mut().enumerate() {
-                error[index % n] += split_midpoint(entry).symmetric();
+                error[index % n] += entry.split_off_radius().symmetric();
             }
             generators.extend_from_slice(edges.as_slice());
             Remainder::new(n, motions, &error)
@@ -75,7 +76,7 @@ impl<S: IntervalScalar, D: Dimension> Affine<S, D> {
     fn reorganise(&mut self) -> Result<()> {
         let n = self.center.len();
         let [identity, spread] = self.scratch.split([n * n, n]);
-        identity.iter_mut().enumerate().for_each(|(i, entry)| *entry = S::from_integer((i % (n + 1) == 0).into()));
+        linalg::write_identity(identity, n);
         S::matrix_product(spread, &self.generators[n..], &self.weights[1..], n);
         self.remainder.advance(identity, spread)?;
         self.generators.truncate(n);
@@ -139,12 +140,12 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Affine<S, D> {
         }
         for i in 0..n {
             let (point, small) = (&step.point()[i], moved[i].clone() + &offset[i]);
-            self.center[i] = (point.clone() + small.midpoint()).midpoint();
+            self.center[i] = (point.clone() + &small).midpoint();
             moved[i] = point.clone() - &self.center[i] + small;
         }
         for (generator, entry) in self.generators.iter_mut().zip(moved.iter_mut()) {
-            *generator = entry.midpoint();
-            *entry = entry.clone() - &*generator;
+            std::mem::swap(generator, entry);
+            *entry = generator.split_off_radius();
         }
         S::matrix_product(error, moved, &self.weights, n);
         self.remainder.advance(step.slope().as_slice(), error)?;
@@ -225,5 +226,5 @@ affine_set!(
     /// x + Cr₀ + (Qq ∩ Br): a [`Doubleton`] that also keeps its errors in a frame B that the flow shears.
     Tripleton,
     Orthogonal,
-    Sheared
+    Leaning
 );

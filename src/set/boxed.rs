@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::remainder::Scratch;
+use super::scratch::Scratch;
 use super::{Region, RepresentableSet, Step, transform_box};
 use crate::Result;
 use crate::error::check_size;

@@ -2,16 +2,23 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::remainder::{Motion, Remainder, Scratch, split_midpoint};
+use super::ledger::Ledger;
+use super::remainder::{Motion, Remainder};
+use super::scratch::Scratch;
 use super::{Needs, RepresentableSet, SmoothMap, Step, delegate_set};
 use crate::Result;
 use crate::error::check_size;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 
+/// How many errors are kept unwrapped, and the dimension past which that is too few to pay.
+const LEDGER_ENTRIES: usize = 24;
+const LEDGER_DIMENSION: usize = 12;
+
 /// Any set, carrying the derivative of the flow with respect to the initial state and the parameters.
 ///
-/// This is the C¹ Lohner method: the derivative is kept as a point matrix plus errors in a moving frame.
+/// This is the C¹ Lohner method: the derivative is kept in doubleton form, as a point matrix, plus the largest errors
+/// along directions of their own, plus the rest in a moving frame.
 ///
 /// ```
 /// use flowbox::nalgebra::dvector;
@@ -29,6 +36,7 @@ pub struct WithDerivative<S, X> {
     /// The first columns are along the initial directions, the rest along parameters.
     point: DMatrix<S>,
     remainder: Remainder<S>,
+    ledger: Ledger<S>,
     directions: usize,
     /// The parameters that the last columns belong to.
     parameters: Option<u64>,
@@ -55,9 +63,10 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
     }
 
     fn starting_from(set: X, mut point: DMatrix<S>) -> Self {
-        let error: Vec<S> = point.iter_mut().map(split_midpoint).collect();
-        let remainder = Remainder::new(point.nrows(), &[Motion::Orthogonal], &error);
-        Self { set, directions: point.ncols(), point, remainder, parameters: None, scratch: Scratch::default() }
+        let error: Vec<S> = point.iter_mut().map(S::split_off_radius).collect();
+        let remainder = Remainder::new(point.nrows(), &[Motion::Leaning], &error);
+        let ledger = Ledger::new(point.shape(), if point.nrows() <= LEDGER_DIMENSION { LEDGER_ENTRIES } else { 0 });
+        Self { set, directions: point.ncols(), point, remainder, ledger, parameters: None, scratch: Scratch::default() }
     }
 
     /// The set itself.
@@ -66,7 +75,9 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
     }
 
     fn whole(&self) -> DMatrix<S> {
-        DMatrix::from_column_slice(self.point.nrows(), self.point.ncols(), self.remainder.hull()) + &self.point
+        DMatrix::from_column_slice(self.point.nrows(), self.point.ncols(), self.remainder.hull())
+            + self.ledger.transform(None)
+            + &self.point
     }
 
     /// The derivative with respect to the initial state, at every point of the set.
@@ -89,7 +100,9 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
     /// `a` times all the columns after one more step. The step's Jacobian meets `a` first, which wraps less.
     pub(crate) fn transform_after(&self, a: &DMatrix<S>, step: &Step<S>) -> Result<DMatrix<S>> {
         let turned = linalg::product(a, step.jacobian()?);
-        let mut result = linalg::product(&turned, &self.point) + self.remainder.transform(&turned)?;
+        let mut result = self.remainder.transform(&turned)?
+            + self.ledger.transform(Some(&turned))
+            + linalg::product(&turned, &self.point);
         if let Some(parameters) = step.parameters() {
             if self.parameters != Some(parameters.id()) {
                 result.resize_horizontally_mut(result.ncols() + parameters.center().len(), S::zero());
@@ -104,6 +117,7 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
             let count = parameters.center().len();
             self.point.resize_horizontally_mut(self.point.ncols() + count, S::zero());
             self.remainder.add_columns(count);
+            self.ledger.add_columns(count);
             self.parameters = Some(parameters.id());
         }
     }
@@ -127,16 +141,17 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> RepresentableSe
         self.set.advance(step)?;
         self.follow_parameters(step);
         let jacobian = step.jacobian()?.as_slice();
-        let [moved] = self.scratch.split([self.point.len()]);
+        let [moved, axes] = self.scratch.split([self.point.len(), jacobian.len()]);
         S::matrix_product(moved, jacobian, self.point.as_slice(), self.point.nrows());
         if let Some(parameters) = step.parameters() {
             add_to_last(moved, parameters.jacobian().as_slice());
         }
         for (point, entry) in self.point.as_mut_slice().iter_mut().zip(moved.iter_mut()) {
-            *point = entry.midpoint();
-            *entry = entry.clone() - &*point;
+            std::mem::swap(point, entry);
+            *entry = point.split_off_radius();
         }
-        self.remainder.advance(jacobian, moved)
+        self.ledger.advance(jacobian, moved, axes);
+        self.remainder.advance_along(jacobian, Some(axes), moved)
     }
 
     fn needs(&self) -> Needs {

@@ -14,9 +14,11 @@ mod affine;
 mod any;
 mod boxed;
 mod derivative;
+mod ledger;
 mod polynomial;
 mod region;
 mod remainder;
+mod scratch;
 mod step;
 
 pub use affine::{Doubleton, Parallelepiped, Tripleton};

@@ -2,8 +2,9 @@
 
 use nalgebra::DMatrix;
 
+use super::scratch::Scratch;
+use crate::interval::IntervalScalar;
 use crate::interval::logarithm::exp2;
-use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{self, approximate};
 use crate::{Error, ErrorKind, Result};
 
@@ -16,8 +17,22 @@ const LARGEST_SKEW: f64 = 1e3;
 pub(super) enum Motion {
     /// By pivoted QR: the paper's Q.
     Orthogonal,
-    /// As the flow shears it: the paper's B.
+    /// As the flow shears it, until a column nearly lies in the span of the others.
     Sheared,
+    /// The same, until a column comes within about 25° of that span: the paper's B. New errors enter such a frame
+    /// without much loss, and old ones are wrapped less often than in an orthogonal one.
+    Leaning,
+}
+
+impl Motion {
+    /// The sine of the angle below which a column is made orthogonal to those with larger errors.
+    fn least_sine(self) -> Option<f64> {
+        match self {
+            Self::Orthogonal => None,
+            Self::Sheared => Some(4.0 / LARGEST_SKEW),
+            Self::Leaning => Some(0.42),
+        }
+    }
 }
 
 /// The matrices `basis`·q for q in `coordinates`. Both are stored by columns.
@@ -43,55 +58,24 @@ pub(super) struct Remainder<S> {
     doubles: Scratch<f64>,
 }
 
-/// Room to work in, which lasts from step to step but is not copied with its owner.
-#[derive(Debug)]
-pub(super) struct Scratch<T>(Vec<T>);
-
-impl<T> Default for Scratch<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<T> Clone for Scratch<T> {
-    fn clone(&self) -> Self {
-        Self::default()
-    }
-}
-
-impl<T: Clone + num_traits::Zero> Scratch<T> {
-    /// Slices of the given lengths, with arbitrary contents.
-    #[inline]
-    pub(super) fn split<const N: usize>(&mut self, lengths: [usize; N]) -> [&mut [T]; N] {
-        let total = lengths.iter().sum();
-        if self.0.len() < total {
-            self.0.resize(total, T::zero());
-        }
-        let mut rest = self.0.as_mut_slice();
-        lengths.map(|length| rest.split_off_mut(..length).unwrap_or_default())
-    }
-}
-
 impl<S: IntervalScalar> Frame<S> {
     /// Writes a new basis near `image`, and a guess at its inverse.
     fn choose(&self, image: &[S], [basis, inverse, spare, weights]: [&mut [f64]; 4]) {
         let n = weights.len();
         basis.iter_mut().zip(image).for_each(|(entry, image)| *entry = image.approximate());
-        if self.motion == Motion::Sheared {
-            spare.copy_from_slice(basis);
-            let full = spare.chunks_exact_mut(n).all(|column| approximate::normalize(column) > 0.0);
-            basis.copy_from_slice(spare);
-            if full && approximate::invert(spare, inverse, n) && inverse.iter().all(|entry| entry.abs() < LARGEST_SKEW)
-            {
-                return;
-            }
-        }
         // The direction with the largest error is kept, and the others are turned to be orthogonal to it.
         for (j, weight) in weights.iter_mut().enumerate() {
             *weight = self.coordinates[j..].iter().step_by(n).map(S::approximate_log2).fold(-1e9, f64::max);
         }
         let largest = weights.iter().copied().fold(-1e9, f64::max);
         weights.iter_mut().for_each(|weight| *weight = exp2((*weight - largest).max(-200.0)));
+        if let Some(least_sine) = self.motion.least_sine() {
+            approximate::straighten(basis, spare, weights, least_sine);
+            spare.copy_from_slice(basis);
+            if approximate::invert(spare, inverse, n) && inverse.iter().all(|entry| entry.abs() < LARGEST_SKEW) {
+                return;
+            }
+        }
         approximate::orthonormalize(basis, weights);
         for i in 0..n {
             (0..n).for_each(|j| inverse[j * n + i] = basis[i * n + j]);
@@ -102,12 +86,14 @@ impl<S: IntervalScalar> Frame<S> {
         &mut self,
         n: usize,
         map: &[S],
-        error: &[S],
+        (axes, error): (Option<&[S]>, &[S]),
         intervals: &mut Scratch<S>,
         doubles: &mut Scratch<f64>,
     ) -> Result<()> {
         let (square, size) = (n * n, error.len());
-        let [stack, solved, guess] = intervals.split([2 * square + size, 2 * square + size, square]);
+        let added = axes.unwrap_or(error);
+        let [stack, solved, guess, moved, entered] =
+            intervals.split([2 * square + added.len(), 2 * square + added.len(), square, size, size]);
         S::matrix_product(&mut stack[..square], map, &self.basis, n);
         let [basis, inverse, spare, weights] = doubles.split([square, square, square, n]);
         self.choose(&stack[..square], [basis, inverse, spare, weights]);
@@ -115,7 +101,7 @@ impl<S: IntervalScalar> Frame<S> {
             (self.basis[i], guess[i]) = (S::from_f64(*basis), S::from_f64(*inverse));
         }
         stack[square..2 * square].clone_from_slice(&self.basis);
-        stack[2 * square..].clone_from_slice(error);
+        stack[2 * square..].clone_from_slice(added);
         S::matrix_product(solved, guess, stack, n);
 
         // R is only a guess at the new basis's inverse. With E = I − R·basis, the coordinates of v are q = Rv + Eq,
@@ -124,20 +110,25 @@ impl<S: IntervalScalar> Frame<S> {
         for (j, column) in solved[square..2 * square].chunks_exact(n).enumerate() {
             for (i, entry) in column.iter().enumerate() {
                 let entry = entry.to_interval();
-                defect = defect.max(if i == j { entry - Interval::point(1.0) } else { entry }.magnitude());
+                let unit = f64::from(i == j);
+                defect = defect.max((entry.sup() - unit).max(unit - entry.inf()));
             }
         }
-        let gain = (2.0 * n as f64 * defect).next_up();
+        // The extra 1% covers the rounding of this estimate of ‖E‖.
+        let gain = 2.02 * n as f64 * defect;
         if gain > 1.0 {
             return Err(Error::new(ErrorKind::StepFailed, "the set grew too wide: its frame is no longer invertible"));
         }
         let gain = S::from_f64(gain);
-        let moved = &mut stack[..size];
         S::matrix_product(moved, &solved[..square], &self.coordinates, n);
-        for (start, column) in (0..size).step_by(n).zip(self.coordinates.chunks_exact_mut(n)) {
-            for (i, coordinate) in column.iter_mut().enumerate() {
-                *coordinate = moved[start + i].clone() + &solved[2 * square + start + i];
-            }
+        if axes.is_some() {
+            S::matrix_product(entered, &solved[2 * square..], error, n);
+        }
+        let entered = if axes.is_some() { &*entered } else { &solved[2 * square..] };
+        for ((coordinate, moved), entered) in self.coordinates.iter_mut().zip(&*moved).zip(entered) {
+            *coordinate = moved.clone() + entered;
+        }
+        for column in self.coordinates.chunks_exact_mut(n) {
             let largest = linalg::symmetric_hull(&*column);
             column.iter_mut().for_each(|coordinate| coordinate.add_product(&gain, &largest));
         }
@@ -148,7 +139,8 @@ impl<S: IntervalScalar> Frame<S> {
 impl<S: IntervalScalar> Remainder<S> {
     /// The box `error`, of `rows` rows.
     pub(super) fn new(rows: usize, motions: &[Motion], error: &[S]) -> Self {
-        let basis: Vec<S> = (0..rows * rows).map(|i| S::from_integer((i % (rows + 1) == 0).into())).collect();
+        let mut basis = vec![S::zero(); rows * rows];
+        linalg::write_identity(&mut basis, rows);
         let frame = |&motion: &Motion| Frame { motion, basis: basis.clone(), coordinates: error.to_vec() };
         let frames = motions.iter().map(frame).collect();
         Self { rows, frames, hull: error.to_vec(), intervals: Scratch::default(), doubles: Scratch::default() }
@@ -169,11 +161,16 @@ impl<S: IntervalScalar> Remainder<S> {
 
     /// Becomes an enclosure of `map`·self + `error`. If both contain zero, so does the result.
     pub(super) fn advance(&mut self, map: &[S], error: &[S]) -> Result<()> {
+        self.advance_along(map, None, error)
+    }
+
+    /// The same with `axes`·`error` for the error, where `axes` is square.
+    pub(super) fn advance_along(&mut self, map: &[S], axes: Option<&[S]>, error: &[S]) -> Result<()> {
         let n = self.rows;
         for index in 0..self.frames.len() {
             let (earlier, rest) = self.frames.split_at_mut(index);
             let frame = &mut rest[0];
-            frame.advance(n, map, error, &mut self.intervals, &mut self.doubles)?;
+            frame.advance(n, map, (axes, error), &mut self.intervals, &mut self.doubles)?;
             let Some(first) = earlier.first() else {
                 S::matrix_product(&mut self.hull, &frame.basis, &frame.coordinates, n);
                 continue;
@@ -226,11 +223,7 @@ impl<S: IntervalScalar> Remainder<S> {
             }
         }
         for frame in &mut self.frames {
-            frame
-                .basis
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, entry)| *entry = S::from_integer((i % (n + 1) == 0).into()));
+            linalg::write_identity(&mut frame.basis, n);
             frame.coordinates.clone_from(&self.hull);
         }
     }
@@ -241,12 +234,4 @@ impl<S: IntervalScalar> Remainder<S> {
         let fits = |frame: &Frame<S>| frame.basis.len() == n * n && frame.coordinates.len() == n;
         self.rows == n && self.hull.len() == n && !self.frames.is_empty() && self.frames.iter().all(fits)
     }
-}
-
-/// Replaces `x` by its midpoint and returns what that leaves out.
-#[inline]
-pub(super) fn split_midpoint<S: IntervalScalar>(x: &mut S) -> S {
-    let middle = x.midpoint();
-    let whole = std::mem::replace(x, middle);
-    whole - &*x
 }

@@ -27,6 +27,8 @@ pub(super) struct Tables<S> {
 
 struct Series<S> {
     coefficients: Vec<S>,
+    /// The later coefficients, whose terms are so small that doubles are precise enough.
+    tail: Vec<Interval>,
     radius: f64,
 }
 
@@ -45,7 +47,11 @@ impl<S: IntervalScalar> Series<S> {
             }
             coefficients.push(next);
         }
-        Self { coefficients, radius }
+        let negligible =
+            |k: &usize| coefficients[*k].approximate_log2() + *k as f64 * log_radius < 49.0 - f64::from(S::PRECISION);
+        let precise = (1..coefficients.len()).find(negligible).filter(|_| S::PRECISION > 53).unwrap_or(1);
+        let tail = coefficients.split_off(precise).iter().map(S::to_interval).collect();
+        Self { coefficients, tail, radius }
     }
 
     /// The sum of the whole series, or the whole line outside the radius.
@@ -53,8 +59,8 @@ impl<S: IntervalScalar> Series<S> {
         if x.to_interval().magnitude() > self.radius {
             return S::from_interval(Interval::ENTIRE);
         }
-        // The first term goes in by a single rounding.
-        S::horner(&self.coefficients[1..], x) * x + &self.coefficients[0]
+        let tail = S::from_interval(Interval::horner(&self.tail, &x.to_interval()));
+        self.coefficients.iter().rev().fold(tail, |sum, coefficient| sum * x + coefficient)
     }
 }
 

@@ -23,10 +23,23 @@ impl Balls {
         Self::splat_ball(x.to_ball())
     }
 
+    /// From one to four intervals. The last fills any lanes left over.
     #[inline(always)]
-    pub(crate) fn from_intervals(x: [Interval; 4]) -> Self {
-        let (a, b, c, d) = (x[0].to_ball(), x[1].to_ball(), x[2].to_ball(), x[3].to_ball());
+    pub(crate) fn from_column(x: &[Interval]) -> Self {
+        let last = x.len() - 1;
+        let (a, b, c, d) = (x[0].to_ball(), x[last.min(1)].to_ball(), x[last.min(2)].to_ball(), x[last].to_ball());
         Self { mid: [a.0, b.0, c.0, d.0], radius: [a.1, b.1, c.1, d.1] }
+    }
+
+    /// Writes the first lanes, by the same operations as [`Interval::from_ball`].
+    #[inline(always)]
+    pub(crate) fn write(&self, cpu: impl Instructions, intervals: &mut [Interval]) {
+        let rounding = cpu.mul(cpu.abs(self.mid), [0.5 * f64::EPSILON; 4]);
+        let reach = cpu.mul(cpu.add(cpu.add(self.radius, [UNDERFLOW; 4]), rounding), [1.0 + 4.0 * f64::EPSILON; 4]);
+        let (lower, upper) = (cpu.mul_add(reach, [-1.0; 4], self.mid), cpu.add(self.mid, reach));
+        for (lane, interval) in intervals.iter_mut().enumerate() {
+            *interval = Interval::bounded(lower[lane], upper[lane]);
+        }
     }
 
     /// One lane in all four.

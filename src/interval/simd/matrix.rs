@@ -23,6 +23,10 @@ pub(in crate::interval) fn matrix_product(
     rows: usize,
     inner: usize,
 ) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(cpu) = super::Avx2::try_new().filter(|_| rows <= 4 && inner <= 4) {
+        return multiply_small(cpu, product, a, b, (rows, inner));
+    }
     PACKED.with_borrow_mut(|packed| {
         #[cfg(target_arch = "x86_64")]
         if let Some(cpu) = super::Avx2::try_new() {
@@ -30,6 +34,51 @@ pub(in crate::interval) fn matrix_product(
         }
         packed.multiply(Portable, product, a, b, (rows, inner));
     });
+}
+
+/// The same sums as [`Packed::multiply`] for up to four rows and terms, unrolled and held in registers.
+#[cfg(target_arch = "x86_64")]
+pub(super) fn multiply_small(
+    cpu: impl Instructions,
+    product: &mut [Interval],
+    a: &[Interval],
+    b: &[Interval],
+    shape: (usize, usize),
+) {
+    macro_rules! dispatch {
+        ($($rows:literal: $($inner:literal)*;)*) => {
+            match shape {
+                $($(($rows, $inner) => unrolled::<$rows, $inner>(cpu, product, a, b),)*)*
+                _ => product.fill(Interval::ENTIRE),
+            }
+        };
+    }
+    dispatch!(1: 1 2 3 4; 2: 1 2 3 4; 3: 1 2 3 4; 4: 1 2 3 4;);
+}
+
+#[cfg(target_arch = "x86_64")]
+fn unrolled<const ROWS: usize, const INNER: usize>(
+    cpu: impl Instructions,
+    product: &mut [Interval],
+    a: &[Interval],
+    b: &[Interval],
+) {
+    cpu.run(
+        #[inline(always)]
+        move || {
+            let mut panel = [Balls::splat_ball((0.0, 0.0)); INNER];
+            for (balls, column) in panel.iter_mut().zip(&a.as_chunks::<ROWS>().0[..INNER]) {
+                *balls = Balls::from_column(column);
+            }
+            for (column, b) in product.as_chunks_mut::<ROWS>().0.iter_mut().zip(b.as_chunks::<INNER>().0) {
+                let mut sum = BallSum::EMPTY;
+                for (a, b) in panel.iter().zip(b) {
+                    sum.add_product(cpu, a, &Balls::splat(*b));
+                }
+                sum.total(cpu).write(cpu, column);
+            }
+        },
+    );
 }
 
 impl Packed {
@@ -57,9 +106,7 @@ impl Packed {
                 while top < rows {
                     let last = (rows - top).min(4) - 1;
                     for (k, balls) in panel.iter_mut().enumerate() {
-                        let column = &a[k * rows + top..][..=last];
-                        *balls =
-                            Balls::from_intervals([column[0], column[last.min(1)], column[last.min(2)], column[last]]);
+                        *balls = Balls::from_column(&a[k * rows + top..][..=last]);
                     }
                     let (mut from, mut to) = (0, top);
                     while from < right.len() {
@@ -67,10 +114,7 @@ impl Packed {
                         for (a, b) in panel.iter().zip(&right[from..]) {
                             sum.add_product(cpu, a, &Balls::splat_ball(*b));
                         }
-                        let total = sum.total(cpu);
-                        for (lane, entry) in product[to..][..=last].iter_mut().enumerate() {
-                            *entry = total.get(lane);
-                        }
+                        sum.total(cpu).write(cpu, &mut product[to..][..=last]);
                         (from, to) = (from + inner, to + rows);
                     }
                     top += 4;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::remainder::{Motion, Remainder, split_midpoint};
+use super::remainder::{Motion, Remainder};
 use super::{
     FlowSeries, Needs, ParameterEffect, Region, RepresentableSet, SmoothMap, Step, mean_value_eval, transform_box,
 };
@@ -96,7 +96,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         };
         let (models, error) = split_models(&monomials, (0..center.len()).map(model).collect());
         center.iter_mut().zip(&models).for_each(|(center, model)| center.clone_from(&model.coefficients[0]));
-        let remainder = Remainder::new(center.len(), &[Motion::Orthogonal, Motion::Sheared], &error);
+        let remainder = Remainder::new(center.len(), &[Motion::Orthogonal, Motion::Leaning], &error);
         let (hull, initial) = (region.hull(), Some(region.hull()));
         let log2_loss = linalg::log2_norm(edges.as_slice()) - 40.0;
         let mut set = Self { monomials, models, remainder, center, hull, initial, degree, parameters: None, log2_loss };
@@ -162,8 +162,9 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
 /// The midpoints of the coefficients, and for each model a bound of what that leaves out.
 fn split_models<S: IntervalScalar>(monomials: &Monomials, models: Vec<Model<S>>) -> (Vec<Model<S>>, Vec<S>) {
     let split = |Model { mut coefficients, .. }: Model<S>| {
-        let error =
-            coefficients.iter_mut().fold(S::zero(), |sum, coefficient| sum + split_midpoint(coefficient).symmetric());
+        let error = coefficients
+            .iter_mut()
+            .fold(S::zero(), |sum, coefficient| sum + coefficient.split_off_radius().symmetric());
         (monomials.model(coefficients), error)
     };
     models.into_iter().map(split).unzip()
