@@ -101,7 +101,8 @@ impl<S: IntervalScalar, D: Dimension> ApproximateOrbit<S, D> {
             ChartStrategy::DiagonalFlow => &velocity,
         };
         let speed = S::dot(normal.as_slice(), velocity.as_slice());
-        if speed.contains_zero() {
+        // The point is approximate, so at a tangency the product is rounding noise rather than zero.
+        if speed.contains_zero() || speed.approximate_log2() < 12.0 - f64::from(S::PRECISION) {
             return Err(Error::new(ErrorKind::NotTransversal, "the section is tangent to the orbit"));
         }
         let Tangents { basis, pivot } = Tangents::new(section, &point)?;
