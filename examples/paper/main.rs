@@ -47,8 +47,8 @@ fn run(Arguments { systems, van_der_pol, output }: &Arguments) -> Outcome<Vec<St
     }
     if !tables.is_empty() {
         figures::draw_tables(output, &tables)?;
+        report::print_summary(out, &tables)?;
     }
-    tables.iter().try_for_each(|table| report::print_summary(out, table))?;
     writeln!(out, "\nThe tables and figures are in {}.", output.display())?;
     Ok(report::faults(&tables, &rows))
 }

@@ -52,16 +52,19 @@ pub fn print_van_der_pol(out: &mut impl Write, rows: &[Row]) -> io::Result<()> {
     Ok(())
 }
 
-/// For each column, the least and the greatest quotient of our ratio by the published one.
-pub fn print_summary(out: &mut impl Write, table: &Table) -> io::Result<()> {
-    writeln!(out, "\n{}: ours / published", table.system.title)?;
-    for column in Column::all() {
-        let cells = table.cells.iter().filter(|cell| cell.column == column);
-        let mut quotients: Vec<f64> = cells.filter_map(|cell| Some(cell.ours / cell.published?)).collect();
-        quotients.sort_by(f64::total_cmp);
-        if let [least, .., greatest] = quotients[..] {
-            writeln!(out, "{:>15}  {least:.3} to {greatest:.12}", column.name())?;
+/// In Markdown, for each column of each table: the least and the greatest quotient of our ratio by the published one.
+pub fn print_summary(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
+    let columns = || Column::all().filter(|&column| column != Column::Cartesian);
+    writeln!(out, "\n| Ours / published | {} |", columns().map(Column::name).collect::<Vec<_>>().join(" | "))?;
+    writeln!(out, "|---|{}", "---|".repeat(columns().count()))?;
+    for table in tables {
+        write!(out, "| {} |", table.system.title)?;
+        for column in columns() {
+            let cells = || table.cells.iter().filter(|cell| cell.column == column);
+            let quotients = || cells().filter_map(|cell| Some(cell.ours / cell.published?));
+            write!(out, " {:.2}–{:.2} |", quotients().fold(f64::MAX, f64::min), quotients().fold(0.0, f64::max))?;
         }
+        writeln!(out)?;
     }
     Ok(())
 }

@@ -51,7 +51,10 @@ impl Axis {
             Self::Linear(_) => ((value * 1e9).round() / 1e9 + 0.0).to_string(),
             Self::Powers(_) if (value - value.round()).abs() < 1e-6 => format!("1e{}", value.round() as i32),
             Self::Powers(_) => String::new(),
-            Self::Logarithmic(_) => format!("{:.1e}", 10_f64.powf(value)),
+            Self::Logarithmic(_) => {
+                let unit = 10_f64.powf(value.floor() - 1.0);
+                Self::Linear("").label((10_f64.powf(value) / unit).round() * unit)
+            }
         }
     }
 }
@@ -95,7 +98,7 @@ impl Panel {
             .caption(&self.title, font(17))
             .margin(8 * ZOOM)
             .x_label_area_size(38 * ZOOM)
-            .y_label_area_size(66 * ZOOM)
+            .y_label_area_size(72 * ZOOM)
             .build_cartesian_2d(self.range(|point| point.0), self.range(|point| point.1))?;
         chart
             .configure_mesh()
