@@ -2,6 +2,8 @@
 
 /// Variables of a system, and also its parameter ranges.
 pub const DIMENSION: usize = 500;
+/// Parameters and helpers of a system.
+pub const DEFINITIONS: usize = 10_000;
 /// Order of the method.
 pub const ORDER: usize = 400;
 /// Brackets, signs and powers inside one another in a formula.
