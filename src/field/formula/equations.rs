@@ -72,6 +72,10 @@ impl EquationsBuilder {
             let (limit, count) = (limits::DIMENSION, self.equations.len());
             return Err(Error::bad_input(format!("a system needs from 1 to {limit} equations, not {count}")));
         }
+        if self.definitions.len() > limits::DEFINITIONS {
+            let limit = limits::DEFINITIONS;
+            return Err(Error::bad_input(format!("a system may have at most {limit} parameters and helpers")));
+        }
         let (mut scope, mut right_sides) = (Scope::default(), Vec::new());
         let mut size = 0;
         let mut count = |formula: &Formula| {
@@ -138,7 +142,7 @@ impl Equations {
         Value::within(&self.scope, text)
     }
 
-    /// Whether time `t` appears in the equations.
+    /// Whether the equations are free of time `t`.
     pub fn is_autonomous(&self) -> bool {
         Tape::of_field(self).is_ok_and(|tape| tape.is_autonomous())
     }

@@ -40,7 +40,7 @@ const SUPERSCRIPTS: [(char, char); 12] = [
 ];
 
 /// Longer spellings come first. `+-` is not here: in a formula it adds a negative number.
-const SYMBOLS: [(&str, char); 41] = [
+const SYMBOLS: &[(&str, char)] = &[
     ("+/-", '±'),
     ("**", '^'),
     ("<=", '≤'),
@@ -82,6 +82,11 @@ const SYMBOLS: [(&str, char); 41] = [
     ("‘", '\''),
     ("´", '\''),
     ("ʹ", '\''),
+    ("＋", '+'),
+    ("－", '-'),
+    ("＝", '='),
+    ("（", '('),
+    ("）", ')'),
 ];
 
 fn superscript(c: char) -> Option<char> {
@@ -100,10 +105,12 @@ fn continues_name(c: char) -> bool {
     starts_name(c) || c.is_ascii_digit() || matches!(c, '₀'..='₉' | '\u{300}'..='\u{36f}')
 }
 
-/// One spelling for names that look the same: composed accents, and Greek mu for the micro sign.
+/// One spelling for names that look the same: composed accents, Greek mu for the micro sign, and plain letters for
+/// the italic ones of equation editors and for wide ones.
 pub(super) fn canonical_name(name: &str) -> String {
     use unicode_normalization::UnicodeNormalization;
-    name.nfc().map(|c| if c == 'µ' { 'μ' } else { c }).collect()
+    let styled = |c: char| matches!(c, 'µ' | 'ℎ' | '𝐴'..='𝑧' | '𝛢'..='𝜛' | 'Ａ'..='ｚ');
+    name.chars().map(|c| if styled(c) { c.nfkc().next().unwrap_or(c) } else { c }).nfc().collect()
 }
 
 fn prefix_len(text: &str, accept: impl Fn(char) -> bool) -> usize {
@@ -127,7 +134,8 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>> {
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let number = |digits: String, len: usize| {
-            parse_decimal(&digits).map_err(|error| error.located(text, start..start + len))
+            let advice = "write a number like 0.5 or 1.5e-3, and no other points";
+            parse_decimal(&digits).map_err(|error| error.with_advice(advice).located(text, start..start + len))
         };
         let (token, len) = if first.is_ascii_digit() || first == '.' {
             let len = number_len(rest);
@@ -166,6 +174,12 @@ fn unknown_character(text: &str, start: usize, c: char) -> Error {
         '|' => error.with_advice("the absolute value is not smooth; where the sign is known, write x or -x"),
         '{' | '}' => error.with_advice("use round brackets"),
         ';' => error.with_advice("give each formula a string of its own"),
-        _ => error,
+        ':' => error.with_advice("write a plain ="),
+        '—' => error.with_advice("for a minus sign, write -"),
+        '°' => error.with_advice("angles are in radians: write *pi/180"),
+        '¼'..='¾' | '⅐'..='⅞' => error.with_advice("write a fraction like (1/2)"),
+        '\\' => error.with_advice("write functions and Greek letters without a backslash"),
+        '#' => error.with_advice("put a comment after the closing quote"),
+        _ => error.with_advice(super::parser::OPERATORS_ADVICE),
     }
 }

@@ -3,11 +3,16 @@
 use std::sync::Arc;
 
 use num_rational::BigRational;
+use unicode_normalization::UnicodeNormalization;
 
-use super::lexer::{Span, Token, fault, tokenize};
+use super::lexer::{Span, Token, canonical_name, fault, tokenize};
+use super::scope::function_named;
 use crate::{Error, Result, limits};
 
 pub(super) const FIRST_ORDER_ADVICE: &str = "write a first-order system, such as x' = v and v' = -x";
+pub(super) const OPERATORS_ADVICE: &str = "the operators are + - * / ^, each between two operands";
+const DOT: char = '\u{307}';
+const TWO_DOTS: char = '\u{308}';
 
 #[derive(Clone, Debug)]
 pub(super) enum Item {
@@ -87,26 +92,40 @@ impl Parser {
     fn unexpected(&self, expected: &str) -> Error {
         let (previous, (token, span)) = (&self.tokens[self.position.saturating_sub(1)], self.peek(0));
         let (before, found) = (&self.text[previous.1.clone()], &self.text[span.clone()]);
-        match token {
-            Token::End => self.fault(format!("the formula ends where {expected} was expected")),
-            Token::Symbol(',') if matches!((&previous.0, &self.peek(1).0), (Token::Number(_), Token::Number(_))) => {
-                let fraction = &self.text[self.peek(1).1.clone()];
-                self.fault("a comma is not a decimal point").with_advice(format!("write {before}.{fraction}"))
+        let misplaced = || self.fault(format!("`{found}` stands where {expected} was expected"));
+        let missing = || self.fault(format!("an operator is missing between `{before}` and `{found}`"));
+        let (error, advice) = match (&previous.0, token, self.peek(1)) {
+            (_, Token::End, _) => {
+                (self.fault(format!("the formula ends where {expected} was expected")), format!("add {expected}"))
             }
-            Token::Name(_) if matches!(&previous.0, Token::Name(name) if super::scope::function_named(name).is_some()) => {
-                self.fault("the argument of a function needs brackets").with_advice(format!("write {before}({found})"))
+            (Token::Number(_), Token::Symbol(','), (Token::Number(_), next)) if next.start == span.end => {
+                (self.fault("a comma is not a decimal point"), format!("write {before}.{}", &self.text[next.clone()]))
             }
-            Token::Name(_) | Token::Number(_) | Token::Symbol('(') => self
-                .fault(format!("an operator is missing between `{before}` and `{found}`"))
-                .with_advice(format!("for a product, write {before}*{found}")),
-            Token::Symbol('\'') => {
-                self.fault("a derivative can stand only on the left of an equation").with_advice(FIRST_ORDER_ADVICE)
+            (_, Token::Symbol(','), _) => {
+                (misplaced(), "a function has one argument, a range two ends, and a decimal a point".to_owned())
             }
-            Token::Symbol('±') => {
-                self.fault("a range cannot stand inside a formula").with_advice("make the range a parameter")
+            (Token::Number(_), ..) if found.trim_start_matches('_').starts_with(|c: char| c.is_ascii_digit()) => {
+                (missing(), "write a number without gaps, and a product with *".to_owned())
             }
-            _ => self.fault(format!("`{found}` stands where {expected} was expected")),
-        }
+            (Token::Name(name), Token::Name(_) | Token::Number(_), _) if function_named(name).is_some() => {
+                (self.fault("the argument of a function needs brackets"), format!("write {before}({found})"))
+            }
+            (_, Token::Symbol('('), _) => (missing(), "for a product, put * before the bracket".to_owned()),
+            (_, Token::Name(_) | Token::Number(_), _) => (missing(), format!("for a product, write {before}*{found}")),
+            (_, Token::Symbol('\''), _) => {
+                (self.fault("a derivative can stand only on the left of an equation"), FIRST_ORDER_ADVICE.to_owned())
+            }
+            (_, Token::Symbol('±'), _) => {
+                (self.fault("a range cannot stand inside a formula"), "make the range a parameter".to_owned())
+            }
+            (_, Token::Symbol('[' | ']'), _) => (misplaced(), "use round brackets".to_owned()),
+            (_, Token::Symbol(')'), _) => (misplaced(), "check that the brackets pair up".to_owned()),
+            (_, Token::Symbol('^') | Token::Superscript(_), _) => {
+                (misplaced(), "put brackets around the inner power".to_owned())
+            }
+            _ => (misplaced(), format!("write {expected} here")),
+        };
+        error.with_advice(advice)
     }
 
     fn expect(&mut self, choices: &str, expected: &str) -> Result<char> {
@@ -174,6 +193,17 @@ impl Parser {
         self.expect(")", "`)`").map(drop)
     }
 
+    /// Whether the present name goes on like `sin²(`, `sin^2(` or `sin^-1(`.
+    fn power_precedes_argument(&self) -> bool {
+        use Token::{Number, Superscript, Symbol};
+        matches!(
+            [1, 2, 3, 4].map(|ahead| &self.peek(ahead).0),
+            [Superscript(_), Symbol('('), ..]
+                | [Symbol('^'), Number(_), Symbol('('), _]
+                | [Symbol('^'), Symbol('-'), Number(_), Symbol('(')]
+        )
+    }
+
     fn atom(&mut self) -> Result<()> {
         let (token, span) = self.peek(0).clone();
         let item = match token {
@@ -184,9 +214,16 @@ impl Parser {
             }
             Token::Symbol(_) | Token::Superscript(_) => {
                 let found = &self.text[span];
-                return Err(self.fault(format!("`{found}` stands where a number, a name or `(` was expected")));
+                let error = self.fault(format!("`{found}` stands where a number, a name or `(` was expected"));
+                return Err(error.with_advice(OPERATORS_ADVICE));
             }
-            Token::End => return Err(self.fault("the formula ends where a number, a name or `(` was expected")),
+            Token::End => return Err(self.unexpected("a number, a name or `(`")),
+            Token::Name(name) if function_named(&name).is_some() && self.power_precedes_argument() => {
+                let error = self.fault(format!("a power cannot stand between `{name}` and its argument"));
+                return Err(
+                    error.with_advice(format!("write {name}(x)^2 for a square; an inverse has a name, like asin"))
+                );
+            }
             Token::Number(number) => Item::Number(number),
             Token::Name(name) if self.symbol(1) == Some('(') => Item::Call(name),
             Token::Name(name) => Item::Name(name),
@@ -251,26 +288,43 @@ impl Parser {
         self.finish((left, relation, right))
     }
 
-    /// `x' = …` or `dx/dt = …`: the variable, its place and the right-hand side.
+    /// The variable of `x'`, `ẋ`, `dx/dt`, `d/dt x` or `d/dt(x)`, and the number of tokens that this takes.
+    fn derivative(&self, name: &str) -> Option<(String, usize)> {
+        use Token::{Name, Symbol};
+        let leibniz = name.strip_prefix('d').filter(|variable| !variable.starts_with(|c: char| c.is_ascii_digit()));
+        match (leibniz, [1, 2, 3, 4, 5].map(|ahead| &self.peek(ahead).0)) {
+            (_, [Symbol('\''), ..]) => Some((name.to_owned(), 2)),
+            (Some(""), [Symbol('/'), Name(dt), Name(x), ..]) if dt == "dt" => Some((x.clone(), 4)),
+            (Some(""), [Symbol('/'), Name(dt), Symbol('('), Name(x), Symbol(')')]) if dt == "dt" => {
+                Some((x.clone(), 6))
+            }
+            (Some(x), [Symbol('/'), Name(dt), ..]) if dt == "dt" && !x.is_empty() => Some((x.to_owned(), 3)),
+            _ => under_accent(name, DOT).map(|x| (x, 1)),
+        }
+    }
+
+    /// A derivative, `=` and a formula: the variable, its place and the right-hand side.
     pub(super) fn equation(mut self) -> Result<(String, Span, Formula)> {
-        let shape = "write an equation as x' = ... or dx/dt = ...";
+        let shape = "write an equation as x' = ... or dx/dt = ..., with no (t)";
         let (Token::Name(name), span) = self.peek(0).clone() else {
             return Err(self.fault("an equation starts with the derivative of a variable").with_advice(shape));
         };
-        let leibniz = name.strip_prefix('d').filter(|variable| variable.starts_with(|c: char| !c.is_ascii_digit()));
         let second_order = (self.symbol(1), self.symbol(2)) == (Some('\''), Some('\''))
             || (name == "d" && (self.symbol(1) == Some('^') || matches!(self.peek(1).0, Token::Superscript(_))))
-            || (name.starts_with("d2") && self.symbol(1) == Some('/'));
-        let (variable, length) = match (leibniz, self.symbol(1), &self.peek(2).0) {
-            _ if second_order => {
-                return Err(self.fault("only first derivatives are allowed").with_advice(FIRST_ORDER_ADVICE));
-            }
-            (_, Some('\''), _) => (name.clone(), 2),
-            (Some(variable), Some('/'), Token::Name(time)) if time == "dt" => (variable.to_owned(), 3),
-            _ => return Err(self.fault(format!("`{name}` is not a derivative with respect to t")).with_advice(shape)),
-        };
+            || (name.starts_with("d2") && self.symbol(1) == Some('/'))
+            || (self.symbol(1) == Some('=') && under_accent(&name, TWO_DOTS).is_some());
+        if second_order {
+            return Err(self.fault("only first derivatives are allowed").with_advice(FIRST_ORDER_ADVICE));
+        }
+        let unknown = || self.fault(format!("`{name}` is not a derivative with respect to t")).with_advice(shape);
+        let (variable, length) = self.derivative(&name).ok_or_else(unknown)?;
         self.position += length;
         self.take("=").ok_or_else(|| self.fault("`=` is expected after the derivative").with_advice(shape))?;
         Ok((variable, span, self.whole_formula()?))
     }
+}
+
+/// The name without its last accent, if that is the given one.
+fn under_accent(name: &str, accent: char) -> Option<String> {
+    name.nfd().collect::<String>().strip_suffix(accent).map(canonical_name)
 }

@@ -111,7 +111,9 @@ impl Scope {
     fn unknown_function(&self, name: &str) -> Error {
         let functions = || Function::ALL[1..].iter().map(|function| function.name());
         Error::bad_input(format!("`{name}` is not a function")).with_advice(match nearest(name, functions()) {
-            _ if self.meaning(name).is_some() => format!("for a product, write {name}*(...)"),
+            _ if self.meaning(name).is_some() => {
+                format!("for a product, write {name}*(...); for {name}(t), just {name}")
+            }
             Some(known) => format!("did you mean `{known}`?"),
             None => format!("the functions are {}", functions().collect::<Vec<_>>().join(", ")),
         })
@@ -173,7 +175,8 @@ impl Scope {
                 }
                 Some(false) => {
                     let text = &bounds.lower.text;
-                    return Err(fault(text, 0..text.len(), format!("`{name}` is defined in terms of itself")));
+                    let error = fault(text, 0..text.len(), format!("`{name}` is defined in terms of itself"));
+                    return Err(error.with_advice("give one name in the cycle a value of its own"));
                 }
                 Some(true) => {}
             }
