@@ -60,7 +60,13 @@ impl<'a> Wish<'a> {
 }
 
 fn rough_vector<S: IntervalScalar>(x: &[S]) -> String {
-    format!("({})", x.iter().map(|x| format!("{:.9}", x.approximate())).collect::<Vec<_>>().join(", "))
+    let scale = x.iter().fold(0.0, |largest: f64, x| largest.max(x.approximate().abs()));
+    let entry = |x: f64| match x.abs() {
+        size if size <= 1e-12 * scale => "0".to_owned(),
+        1e-3..1e6 => format!("{x:.9}"),
+        _ => format!("{x:.6e}"),
+    };
+    format!("({})", x.iter().map(|x| entry(x.approximate())).collect::<Vec<_>>().join(", "))
 }
 
 impl<S: IntervalScalar> Frame<S> {

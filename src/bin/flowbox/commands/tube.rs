@@ -30,11 +30,13 @@ impl<S: IntervalScalar> Follower<'_, S> {
         };
         for index in 0..slices {
             (self.set, self.time) = (self.solver.flow(&self.set, self.time.clone(), cut(index))?, cut(index));
-            self.solver.sweep(&self.set, cut(index), cut(index).hull(&cut(index + 1)), |times, set| {
-                let state = set.enclosure()?.zip_map(bound, |side, bound| side.intersection(&bound).unwrap_or(bound));
-                panel.add(Role::Tube, times, state.as_slice());
+            let (slice, mut state) = (cut(index).hull(&cut(index + 1)), self.set.enclosure()?);
+            self.solver.sweep(&self.set, cut(index), slice.clone(), |_, set| {
+                state = state.zip_map(&set.enclosure()?, |side, other| side.hull(&other));
                 Ok(())
             })?;
+            let state = state.zip_map(bound, |side, bound| side.intersection(&bound).unwrap_or(bound));
+            panel.add(Role::Tube, &slice, state.as_slice());
         }
         Ok(())
     }

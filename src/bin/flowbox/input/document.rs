@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use flowbox::Error;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::DeValue;
 
 use crate::failure::Failure;
 
@@ -59,27 +59,9 @@ pub struct Entry<'a> {
 }
 
 pub struct Table<'a> {
-    name: &'a str,
+    name: String,
     entries: Vec<(Text, Entry<'a>)>,
     span: Range<usize>,
-}
-
-pub fn parse(source: &str) -> Result<Spanned<DeValue<'_>>, Failure> {
-    let table = DeTable::parse(source).map_err(|error| {
-        let span = error.span().unwrap_or(0..0);
-        let failure = Failure::bad_input(format!("this is not valid TOML: {}", error.message())).at(span.clone());
-        let line = source.get(..span.start).map_or(0, |before| before.rfind('\n').map_or(0, |at| at + 1));
-        let line = source[line..].lines().next().unwrap_or("");
-        let decimal_comma =
-            line.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
-        failure.with_advice(match error.message() {
-            message if message.contains("duplicate") => "remove or rename one of the two",
-            _ if line.contains(['“', '”', '„']) => "use straight double quotes around text",
-            _ if decimal_comma => "write decimals with a point, as in 0.5",
-            _ => "put formulas, ranges and words in double quotes, and write numbers like 0.5",
-        })
-    })?;
-    Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
 }
 
 /// Letter case does not matter in a keyword, nor whether its words are joined by `-`, `_` or a space.
@@ -215,7 +197,7 @@ impl<'a> Entry<'a> {
             key.text = word;
             entries.push((key, entry));
         }
-        Ok(Table { name: self.key, entries, span: self.value.span() })
+        Ok(Table { name: self.title(), entries, span: self.value.span() })
     }
 
     fn title(self) -> String {
@@ -237,7 +219,8 @@ impl<'a> Table<'a> {
     }
 
     pub fn require(&self, key: &str) -> Result<Entry<'a>, Failure> {
-        self.get(key).ok_or_else(|| self.fault(format!("`{key}` is missing from {}", self.name)))
+        let advice = || if self.span.is_empty() { format!("add a [{key}] table") } else { format!("add {key} = ...") };
+        self.get(key).ok_or_else(|| self.fault(format!("`{key}` is missing from {}", self.name)).with_advice(advice()))
     }
 
     pub fn fault(&self, message: impl Into<String>) -> Failure {

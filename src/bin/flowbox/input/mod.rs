@@ -6,6 +6,7 @@ mod shapes;
 mod solver;
 mod source;
 mod strategy;
+mod syntax;
 mod system;
 
 pub use problem::{Claim, Demand, FORMAT, Problem};

@@ -3,10 +3,11 @@
 use flowbox::limits;
 use sha2::{Digest, Sha256};
 
-use super::document::{self, Entry, Located, Table, Text};
+use super::document::{Entry, Located, Table, Text};
 use super::shapes::{Basis, Number, Numbers, Shape};
 use super::solver::SolverSpec;
 use super::strategy::{self, NamedBasis};
+use super::syntax;
 use super::system::{SectionSpec, System};
 use crate::failure::Failure;
 
@@ -103,6 +104,9 @@ fn read_orbit(entry: Entry<'_>, system: &System) -> Result<OrbitSpec, Failure> {
     let entry = table.require("guess")?;
     let listed = entry.list()?.first().is_some_and(|first| first.is_list());
     let points = if listed { entry.list()? } else { vec![entry] };
+    if points.len() * system.variables > limits::SHOOTING_UNKNOWNS {
+        return Err(entry.fault(format!("a guess may have at most {} numbers", limits::SHOOTING_UNKNOWNS)));
+    }
     let guess =
         entry.with(points.into_iter().map(|point| Numbers::read(point, system)).collect::<Result<Vec<_>, _>>()?);
     let iterations = iterations(&table)?.map_or(guess.value.len(), |given| given.value);
@@ -143,7 +147,7 @@ fn read_claim(entry: Entry<'_>, system: &System, number: usize) -> Result<Claim,
 
 impl Problem {
     pub fn read(source: &str) -> Result<Self, Failure> {
-        let root = document::parse(source)?;
+        let root = syntax::parse(source)?;
         let file = Entry::root(&root, source)
             .table(&["format", "system", "section", "set", "solver", "flow", "map", "orbit", "claim"])?;
         file.optional("format", |entry| {

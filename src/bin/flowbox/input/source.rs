@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::failure::Failure;
 
-const LARGEST_FILE: u64 = 2 << 20;
+const LARGEST_FILE: u64 = 1 << 20;
 
 pub struct Source {
     path: PathBuf,
@@ -23,19 +23,23 @@ pub struct Place<'a> {
     pub text: &'a str,
 }
 
-fn decode(bytes: &[u8]) -> Result<String, Failure> {
+/// Damaged UTF-8 counts too: read as Windows-1252, it would silently turn into other letters.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let sound = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    sound >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+}
+
+/// The text with plain line ends, and whether any bytes had to be replaced.
+fn decode(bytes: &[u8]) -> (String, bool) {
     // A problem starts with an ASCII character, so a zero in the first two bytes gives UTF-16 away.
     let (encoding, skipped) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [0, _, ..] => (UTF_16BE, 0),
         [_, 0, ..] => (UTF_16LE, 0),
-        _ if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ if is_mostly_utf8(bytes) => (UTF_8, 0),
         _ => (WINDOWS_1252, 0),
     });
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[skipped..]);
-    let text = text.filter(|text| !text.contains('\0')).ok_or_else(|| {
-        Failure::bad_input("the file is not text in UTF-8, UTF-16 or Windows-1252").with_advice("save it as UTF-8")
-    })?;
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[skipped..]);
+    (text.replace("\r\n", "\n").replace('\r', "\n"), damaged)
 }
 
 impl Source {
@@ -58,8 +62,13 @@ impl Source {
         if bytes.len() as u64 > LARGEST_FILE {
             return Err(Failure::bad_input(format!("the file is larger than the limit of {} MiB", LARGEST_FILE >> 20)));
         }
-        self.text = decode(&bytes)?;
-        Ok(())
+        let damaged;
+        (self.text, damaged) = decode(&bytes);
+        let Some(at) = self.text.find(|c| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER)) else {
+            return Ok(());
+        };
+        let failure = Failure::bad_input("this is not text in UTF-8, UTF-16 or Windows-1252");
+        Err(failure.at(at..at).with_advice("retype this character, and save the file as UTF-8"))
     }
 
     pub fn name(&self) -> String {

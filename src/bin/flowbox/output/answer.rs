@@ -92,18 +92,18 @@ impl Answer {
         if self.as_json {
             return self.field(name, a.row_iter().map(|row| digits::vector(row.iter())).collect::<Value>());
         }
-        let rows = rows.iter().map(|row| format!("{} {row}", label(name))).zip(a.row_iter());
+        let rows = rows.iter().zip(a.row_iter());
         if a.ncols() > GRID_COLUMNS {
             for (row, entries) in rows {
-                let line = |(column, x)| Line::interval(format!("{row} by {column}"), x);
+                let line = |(column, x)| Line::interval(format!("{} {row} by {column}", label(name)), x);
                 self.lines.extend(columns.iter().zip(entries.iter()).map(line));
             }
             return;
         }
-        let (mut labels, mut cells) = (vec![String::new()], vec![columns.iter().map(|x| format!("by {x}")).collect()]);
+        let (mut labels, mut cells) = (vec![label(name)], vec![columns.iter().map(|x| format!("by {x}")).collect()]);
         for (row, entries) in rows {
             let widest = entries.iter().fold(S::zero(), |widest, x| widest.hull(&x.width()));
-            labels.push(row);
+            labels.push(format!("  {row}"));
             let width = format!("width ≤ {}", digits::width(&widest));
             cells.push(entries.iter().map(digits::certain_digits).chain([width]).collect());
         }

@@ -38,8 +38,8 @@ impl Role {
         match self {
             Self::Set => RGBColor(150, 150, 150),
             Self::Tube => RGBColor(0, 140, 110),
-            Self::Piece => RGBColor(0, 105, 180),
-            Self::Image | Self::Crossing => RGBColor(225, 140, 0),
+            Self::Piece => RGBColor(110, 170, 220),
+            Self::Image | Self::Crossing => RGBColor(215, 110, 0),
             Self::Trouble => RGBColor(200, 0, 40),
         }
     }
@@ -57,7 +57,7 @@ fn draw_layer(
         let ((left, top), (right, bottom)) = (pixel(x[0], y[1]), pixel(x[1], y[0]));
         let least = if layer.is_merged() { 1 } else { SMALLEST };
         let corners = [(left, top), (right.max(left + least), bottom.max(top + least))];
-        root.draw(&Rectangle::new(corners, color.mix(if layer.is_merged() { 0.7 } else { 0.18 }).filled()))?;
+        root.draw(&Rectangle::new(corners, color.mix(if layer.is_merged() { 0.8 } else { 0.18 }).filled()))?;
         if !layer.is_merged() {
             root.draw(&Rectangle::new(corners, color.mix(0.8)))?;
         }
