@@ -1,0 +1,16 @@
+//! The `flowbox` command, run as a user runs it.
+
+mod answers;
+mod examples;
+mod failures;
+mod formulas;
+mod fuzz;
+mod input;
+mod journals;
+mod limits;
+mod plots;
+mod shards;
+mod shell;
+mod stored_files;
+mod strategies;
+mod support;

@@ -1,0 +1,83 @@
+//! Files of format 1, which every release must open. The fixtures are never regenerated.
+
+use serde_json::json;
+use sha2::{Digest, Sha256};
+
+use crate::support::*;
+
+fn fixture(name: &str) -> String {
+    std::fs::read_to_string(in_repository("tests/command/fixtures").join(name)).unwrap()
+}
+
+fn folder(problem: &str, journals: &[&str]) -> Folder {
+    let folder = Folder::with(fixture(problem));
+    journals.iter().for_each(|name| folder.write(name, fixture(name)));
+    folder
+}
+
+#[test]
+fn a_stored_problem_serves_every_command() {
+    let problem = fixture("cycle.toml");
+    assert_encloses(&solve("flow", &problem)["state"][0], "-1", 0.01);
+    assert_encloses(&solve("map", &problem)["return_time"], "2*pi", 0.01);
+    assert_encloses(&solve("orbit", &problem)["multipliers"][0]["re"], "exp(-pi/2)", 1e-6);
+    assert_eq!(solve("prove", &problem)["status"], "proved");
+}
+
+#[test]
+fn stored_journals_merge_and_resume() {
+    let folder = folder("cycle.toml", &["cycle-map.journal", "cycle-1.journal", "cycle-2.journal"]);
+    let merged = folder.run("merge cycle-map.journal").json(0);
+    assert_encloses(&merged["local_derivative"][1][1], "exp(-pi/2)", 0.1);
+    assert_eq!(folder.run("map --journal cycle-map.journal").json(0), merged);
+    assert_eq!(folder.run("merge cycle-1.journal cycle-2.journal").json(0)["claims"][0]["pieces"], 35);
+    folder.run("merge cycle-2.journal").fails(1, "incomplete", "shards: 1");
+    assert_eq!(folder.run("prove --journal cycle-1.journal --shard 1/2").json(0)["status"], "partial");
+}
+
+#[test]
+fn stored_failures_are_passed_on() {
+    let folder = folder("failing.toml", &["failing-prove.journal", "failing-map.journal"]);
+    for line in ["merge failing-prove.journal", "prove --journal failing-prove.journal"] {
+        folder.run(line).fails(1, "not-proved", "refuted");
+    }
+    assert!(folder.read("failing-prove.journal").starts_with(&fixture("failing-prove.journal")));
+    assert_eq!(folder.run("merge failing-map.journal").fails(1, "step-failed", "")["error"]["piece"], 2);
+}
+
+/// Edits a journal and gives it new checksums, by the rule in the manual.
+fn rewritten(journal: &str, edit: impl Fn(&str) -> String) -> String {
+    let mut seal = String::new();
+    let rewrite = |line: &str| {
+        let json = edit(line.rsplit_once(' ').unwrap().0);
+        let sum: String = Sha256::digest(seal.clone() + &json)[..8].iter().map(|byte| format!("{byte:02x}")).collect();
+        if seal.is_empty() {
+            seal.clone_from(&sum);
+        }
+        format!("{json} {sum}\n")
+    };
+    journal.lines().map(rewrite).collect()
+}
+
+#[test]
+fn another_release_is_named_and_its_choices_are_kept() {
+    let (folder, journal) = (folder("cycle.toml", &[]), fixture("cycle-map.journal"));
+    let edit =
+        |json: &str| json.replace(r#""version":"0.1.0""#, r#""version":"0.0.1""#).replace("orthogonal", "as stored");
+    folder.write("j", rewritten(&(journal.clone() + "{\"unknown_kind\":{}} 0\n"), edit));
+    let answer = folder.run("map --journal j").json(0);
+    assert_eq!(answer["journal_versions"], json!(["0.0.1"]));
+    assert_eq!(answer["chosen"]["section"]["strategy"], "as stored");
+    assert!(folder.read("j").contains(concat!(r#"{"version":""#, env!("CARGO_PKG_VERSION"))));
+    folder.write("original", journal);
+    folder.run("merge j original").fails(2, "bad-input", "choice of section");
+}
+
+#[test]
+fn a_later_format_is_refused_and_left_untouched() {
+    let folder = folder("cycle.toml", &[]);
+    let later = rewritten(&fixture("cycle-map.journal"), |json| json.replace(r#"journal":1"#, r#"journal":2"#));
+    folder.write("j", &later);
+    folder.run("map --journal j").fails(2, "bad-input", "later format");
+    assert_eq!(folder.read("j"), later);
+}
