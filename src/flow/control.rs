@@ -13,6 +13,8 @@ const GUARD_BITS: f64 = 4.0;
 const BELOW_WRAPPING: f64 = 6.0;
 /// It also stays this many bits below the set's width.
 const BELOW_WIDTH: f64 = 14.0;
+/// Above `f64`, it stays this many bits lower still.
+const EXTRA_BITS: f64 = 14.0;
 /// A step is at most this many times as long as the one before, or as 1.
 const GROWTH: f64 = 4.0;
 const LONGEST_STEP: f64 = 1e30;
@@ -35,6 +37,8 @@ pub(super) struct Control {
     highest_order: usize,
     affine_field: bool,
     memory: Memory,
+    /// Of each side of the hull.
+    widths: Vec<f64>,
     pub(super) plan: Plan,
 }
 
@@ -69,7 +73,16 @@ impl Control {
     pub(super) fn new<S: IntervalScalar>(settings: &Settings, highest_order: usize, affine_field: bool) -> Self {
         let floor = if S::PRECISION <= 106 { -940.0 } else { -940.0 - f64::from(S::PRECISION) };
         let (settings, precision) = (settings.clone(), f64::from(S::PRECISION));
-        Self { settings, precision, floor, highest_order, affine_field, memory: Memory::FRESH, plan: Plan::default() }
+        Self {
+            settings,
+            precision,
+            floor,
+            highest_order,
+            affine_field,
+            memory: Memory::FRESH,
+            widths: Vec::new(),
+            plan: Plan::default(),
+        }
     }
 
     /// Forgets earlier runs, so that an answer does not depend on what was computed before.
@@ -79,8 +92,9 @@ impl Control {
 
     pub(super) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], needs: Needs) {
         let Plan { tolerances, .. } = &mut self.plan;
-        tolerances.clear();
-        tolerances.extend(hull.iter().map(log2_width));
+        self.widths.clear();
+        self.widths.extend(hull.iter().map(log2_width));
+        tolerances.clone_from(&self.widths);
         let width = tolerances.iter().copied().fold(-1e9, f64::max);
         let size = crate::linalg::log2_norm(hull).max(-1e9);
         // At the start, a tiny state says little about the size that the solution will have.
@@ -103,6 +117,10 @@ impl Control {
             }
             .max(self.floor);
             bits = bits.max(own_size.max(typical) - *tolerance);
+            if self.settings.log2_tolerance.is_none() && self.precision > 53.0 {
+                // Whoever pays for more bits wants tightness. At the same order this shortens the steps, which wrap less.
+                *tolerance = (*tolerance - EXTRA_BITS).max(finest).max(self.floor);
+            }
         }
         let order = self.settings.order.unwrap_or_else(|| default_order(bits)).min(self.highest_order);
         let jacobian_tolerance = needs.jacobian.then(|| match self.settings.log2_tolerance {
@@ -149,7 +167,10 @@ impl Control {
         }
     }
 
-    pub(super) fn observe_slope(&mut self, width: f64) {
-        self.memory.slope_width = Some(width);
+    /// Learns the width of the slope, with each column weighted by the width of the variable that it multiplies.
+    pub(super) fn observe_slope(&mut self, column_width: impl Fn(usize) -> f64) {
+        let weighted =
+            self.widths.iter().enumerate().map(|(j, width)| column_width(j) + width.max(-1e9) - self.plan.width);
+        self.memory.slope_width = Some(weighted.fold(-1e9, f64::max));
     }
 }

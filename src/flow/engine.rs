@@ -35,8 +35,8 @@ pub(super) trait Expansion<S>: Send {
     fn evaluate(&mut self, start: &Start<S>, plan: &Plan, elapsed: &S, step: &mut Step<S>) -> Result<()>;
     /// Encloses the solutions from the range at the given durations, or at all.
     fn tube(&mut self, start: &Start<S>, elapsed: Option<&S>, tube: &mut [S]);
-    /// log₂ of the width of the slope last evaluated.
-    fn slope_width(&self) -> f64;
+    /// log₂ of the width of one column of the slope last evaluated.
+    fn column_width(&self, column: usize) -> f64;
 }
 
 /// The Taylor series about one time and state.
@@ -124,7 +124,6 @@ pub(super) struct Engine<B, H> {
     /// A bound of the entries of the flow's derivative during the step.
     jacobian_size: B,
     matrix: Vec<B>,
-    slope_width: f64,
     /// |σ|, which lasts from step to step.
     unit: f64,
 }
@@ -150,7 +149,6 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             theta: 0.0,
             jacobian_size: B::one(),
             matrix: vec![B::zero(); n * (n + field.parameters().len())],
-            slope_width: 0.0,
             unit: 1.0,
         })
     }
@@ -350,7 +348,6 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         }
         self.series.jet.sum_partials(Partials::Slope, &coarse, self.order, None, &mut self.matrix);
         distribute(&self.matrix, step.slope.as_mut_slice(), step.parameters.slope.as_mut_slice());
-        self.slope_width = linalg::log2_width(&self.matrix[..step.slope.len()]);
         if plan.corrector_slack.is_some() {
             self.correct(start, &theta, step)?;
         }
@@ -370,7 +367,8 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         }
     }
 
-    fn slope_width(&self) -> f64 {
-        self.slope_width
+    fn column_width(&self, column: usize) -> f64 {
+        let n = self.remainder.bounds.len();
+        linalg::log2_width(&self.matrix[column * n..][..n])
     }
 }

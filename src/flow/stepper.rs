@@ -143,7 +143,7 @@ impl<S: IntervalScalar> Stepper<S> {
         if let Some(engine) = &mut self.engines[self.current] {
             engine.evaluate(start, &self.control.plan, elapsed, step)?;
             if taken {
-                self.control.observe_slope(engine.slope_width());
+                self.control.observe_slope(|column| engine.column_width(column));
             }
         }
         let ParameterEffect { offset, slope, deviation, .. } = &step.parameters;

@@ -33,25 +33,6 @@ pub(crate) fn normalize(column: &mut [f64]) -> f64 {
 ///
 /// The next column is the one whose remaining length times its weight is the largest.
 pub(crate) fn orthonormalize(a: &mut [f64], weights: &mut [f64]) {
-    gram_schmidt(a, weights, |_, _, _, _| ());
-}
-
-/// Like [`orthonormalize`], but only scales a column whose angle to the earlier ones has at least this sine.
-pub(crate) fn straighten(a: &mut [f64], spare: &mut [f64], weights: &mut [f64], least_sine: f64) {
-    let n = weights.len();
-    spare.copy_from_slice(a);
-    gram_schmidt(spare, weights, |k, pivot, sine, orthogonal| {
-        (0..n).for_each(|i| a.swap(k * n + i, pivot * n + i));
-        let column = &mut a[k * n..][..n];
-        if sine < least_sine || normalize(column) == 0.0 {
-            column.copy_from_slice(orthogonal);
-        }
-    });
-}
-
-/// Tells `chosen` each place, the place that its column came from, that column's sine, and what became of it.
-#[inline]
-fn gram_schmidt(a: &mut [f64], weights: &mut [f64], mut chosen: impl FnMut(usize, usize, f64, &[f64])) {
     let n = weights.len();
     for (j, weight) in weights.iter_mut().enumerate() {
         let column = &mut a[j * n..][..n];
@@ -74,13 +55,11 @@ fn gram_schmidt(a: &mut [f64], weights: &mut [f64], mut chosen: impl FnMut(usize
         let (done, rest) = a.split_at_mut(k * n);
         let (column, later) = rest.split_at_mut(n);
         // What is left of a nearly dependent column is rounding noise, so it is cleaned or replaced.
-        let sine = normalize(column);
-        match sine {
+        match normalize(column) {
             1e-3.. => {}
             1e-10.. => project_out(column, done),
             _ => complete(column, done),
         }
-        chosen(k, pivot, sine, column);
         for j in 0..n - k - 1 {
             let other = &mut later[j * n..][..n];
             subtract_multiple(other, dot(other, column), column);

@@ -11,10 +11,14 @@ use crate::flow::Solver;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector, dimension_of, to_dynamic, vector_from};
 use crate::section::Section;
-use crate::set::{Doubleton, RepresentableSet, WithDerivative};
+use crate::set::{AnySet, Region, RepresentableSet, SetKind, WithDerivative};
 use crate::{Error, ErrorKind, Result, limits};
 
 const MOST_NEWTON_STEPS: u32 = 40;
+
+fn enclose<S: IntervalScalar, D: Dimension>(x: Vector<S, D>) -> Result<AnySet<S, D>> {
+    SetKind::default().enclose(&Region::from_box(x))
+}
 
 /// One leg's image of a box.
 pub(crate) struct Leg<S> {
@@ -45,12 +49,12 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D>> Returns<'a, S, D, P>
 
 impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> Legs<S, D> for Returns<'_, S, D, P> {
     fn apply(&self, _: usize, x: Vector<S, D>) -> Result<Leg<S>> {
-        let image = self.0.apply(&Doubleton::from_box(x))?;
+        let image = self.0.apply(&enclose(x)?)?;
         Ok(Leg { end: image.state, duration: image.return_time })
     }
 
     fn differentiate(&self, _: usize, x: Vector<S, D>) -> Result<DMatrix<S>> {
-        let image = self.0.differentiate(&WithDerivative::new(Doubleton::from_box(x)))?;
+        let image = self.0.differentiate(&WithDerivative::new(enclose(x)?))?;
         image
             .derivative()
             .map(|derivative| derivative.state().clone())
@@ -75,13 +79,13 @@ impl<'a, S: IntervalScalar, D: Dimension> Stages<'a, S, D> {
 impl<S: IntervalScalar, D: Dimension> Legs<S, D> for Stages<'_, S, D> {
     fn apply(&self, index: usize, x: Vector<S, D>) -> Result<Leg<S>> {
         let (start, end) = (&self.times[index], &self.times[index + 1]);
-        let set = self.solver.flow(&Doubleton::from_box(x), start.clone(), end.clone())?;
+        let set = self.solver.flow(&enclose(x)?, start.clone(), end.clone())?;
         Ok(Leg { end: to_dynamic(set.hull()), duration: end.clone() - start })
     }
 
     fn differentiate(&self, index: usize, x: Vector<S, D>) -> Result<DMatrix<S>> {
         let (start, end) = (self.times[index].clone(), self.times[index + 1].clone());
-        Ok(self.solver.flow(&WithDerivative::new(Doubleton::from_box(x)), start, end)?.derivative())
+        Ok(self.solver.flow(&WithDerivative::new(enclose(x)?), start, end)?.derivative())
     }
 }
 

@@ -226,5 +226,5 @@ affine_set!(
     /// x + Cr₀ + (Qq ∩ Br): a [`Doubleton`] that also keeps its errors in a frame B that the flow shears.
     Tripleton,
     Orthogonal,
-    Leaning
+    Sheared
 );

@@ -20,9 +20,9 @@ pub enum SetKind {
     /// [`Parallelepiped`].
     Parallelepiped,
     /// [`Doubleton`].
-    #[default]
     Doubleton,
     /// [`Tripleton`].
+    #[default]
     Tripleton,
     /// [`Polynomial`], of a degree that suits the number of sides.
     Polynomial,

@@ -64,7 +64,7 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
 
     fn starting_from(set: X, mut point: DMatrix<S>) -> Self {
         let error: Vec<S> = point.iter_mut().map(S::split_off_radius).collect();
-        let remainder = Remainder::new(point.nrows(), &[Motion::Leaning], &error);
+        let remainder = Remainder::new(point.nrows(), &[Motion::Orthogonal], &error);
         let ledger = Ledger::new(point.shape(), if point.nrows() <= LEDGER_DIMENSION { LEDGER_ENTRIES } else { 0 });
         Self { set, directions: point.ncols(), point, remainder, ledger, parameters: None, scratch: Scratch::default() }
     }

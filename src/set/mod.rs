@@ -4,8 +4,8 @@
 //! |---|---|---|
 //! | [`BoxSet`] | a box | contracting flows that do not rotate |
 //! | [`Parallelepiped`] | x + Br | short or nearly rigid flows |
-//! | [`Doubleton`] | x + Cr₀ + Qq | most things |
-//! | [`Tripleton`] | x + Cr₀ + (Qq ∩ Br) | the same, a little tighter and slower |
+//! | [`Doubleton`] | x + Cr₀ + Qq | most things, a little faster than the next |
+//! | [`Tripleton`] | x + Cr₀ + (Qq ∩ Br) | the default; tighter where variables differ much in scale |
 //! | [`Polynomial`] | p(r₀) + Qq | sets so large that the flow bends them |
 //!
 //! Each is made from a box or a [`Region`].

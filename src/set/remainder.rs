@@ -8,8 +8,10 @@ use crate::interval::logarithm::exp2;
 use crate::linalg::{self, approximate};
 use crate::{Error, ErrorKind, Result};
 
-/// A sheared frame is made orthogonal again once its inverse has an entry above this.
-const LARGEST_SKEW: f64 = 1e3;
+/// A sheared frame has collapsed once its inverse has an entry above this.
+const LARGEST_SKEW: f64 = 1e6;
+/// A second frame that collapses within this many steps costs more than it gives, and rests for four times as many.
+const TRIAL_STEPS: i32 = 12;
 
 /// How a frame follows the flow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,22 +19,8 @@ const LARGEST_SKEW: f64 = 1e3;
 pub(super) enum Motion {
     /// By pivoted QR: the paper's Q.
     Orthogonal,
-    /// As the flow shears it, until a column nearly lies in the span of the others.
+    /// As the flow shears it, until it collapses: the paper's B.
     Sheared,
-    /// The same, until a column comes within about 25° of that span: the paper's B. New errors enter such a frame
-    /// without much loss, and old ones are wrapped less often than in an orthogonal one.
-    Leaning,
-}
-
-impl Motion {
-    /// The sine of the angle below which a column is made orthogonal to those with larger errors.
-    fn least_sine(self) -> Option<f64> {
-        match self {
-            Self::Orthogonal => None,
-            Self::Sheared => Some(4.0 / LARGEST_SKEW),
-            Self::Leaning => Some(0.42),
-        }
-    }
 }
 
 /// The matrices `basis`·q for q in `coordinates`. Both are stored by columns.
@@ -50,6 +38,8 @@ struct Frame<S> {
 pub(super) struct Remainder<S> {
     rows: usize,
     frames: Vec<Frame<S>>,
+    /// The steps since the second frame started. While that is negative, the frame rests and means nothing.
+    age: i32,
     /// A box around it.
     hull: Vec<S>,
     #[cfg_attr(feature = "serde", serde(skip, default = "Scratch::default"))]
@@ -59,27 +49,29 @@ pub(super) struct Remainder<S> {
 }
 
 impl<S: IntervalScalar> Frame<S> {
-    /// Writes a new basis near `image`, and a guess at its inverse.
-    fn choose(&self, image: &[S], [basis, inverse, spare, weights]: [&mut [f64]; 4]) {
+    /// Writes a new basis near `image`, and a guess at its inverse. Returns whether the basis was kept sheared.
+    fn choose(&self, image: &[S], [basis, inverse, spare, weights]: [&mut [f64]; 4]) -> bool {
         let n = weights.len();
         basis.iter_mut().zip(image).for_each(|(entry, image)| *entry = image.approximate());
+        if self.motion == Motion::Sheared {
+            let full = basis.chunks_exact_mut(n).all(|column| approximate::normalize(column) > 0.0);
+            spare.copy_from_slice(basis);
+            if full && approximate::invert(spare, inverse, n) && inverse.iter().all(|entry| entry.abs() < LARGEST_SKEW)
+            {
+                return true;
+            }
+        }
         // The direction with the largest error is kept, and the others are turned to be orthogonal to it.
         for (j, weight) in weights.iter_mut().enumerate() {
             *weight = self.coordinates[j..].iter().step_by(n).map(S::approximate_log2).fold(-1e9, f64::max);
         }
         let largest = weights.iter().copied().fold(-1e9, f64::max);
         weights.iter_mut().for_each(|weight| *weight = exp2((*weight - largest).max(-200.0)));
-        if let Some(least_sine) = self.motion.least_sine() {
-            approximate::straighten(basis, spare, weights, least_sine);
-            spare.copy_from_slice(basis);
-            if approximate::invert(spare, inverse, n) && inverse.iter().all(|entry| entry.abs() < LARGEST_SKEW) {
-                return;
-            }
-        }
         approximate::orthonormalize(basis, weights);
         for i in 0..n {
             (0..n).for_each(|j| inverse[j * n + i] = basis[i * n + j]);
         }
+        false
     }
 
     fn advance(
@@ -89,14 +81,14 @@ impl<S: IntervalScalar> Frame<S> {
         (axes, error): (Option<&[S]>, &[S]),
         intervals: &mut Scratch<S>,
         doubles: &mut Scratch<f64>,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let (square, size) = (n * n, error.len());
         let added = axes.unwrap_or(error);
         let [stack, solved, guess, moved, entered] =
             intervals.split([2 * square + added.len(), 2 * square + added.len(), square, size, size]);
         S::matrix_product(&mut stack[..square], map, &self.basis, n);
         let [basis, inverse, spare, weights] = doubles.split([square, square, square, n]);
-        self.choose(&stack[..square], [basis, inverse, spare, weights]);
+        let sheared = self.choose(&stack[..square], [basis, inverse, spare, weights]);
         for (i, (basis, inverse)) in basis.iter().zip(inverse).enumerate() {
             (self.basis[i], guess[i]) = (S::from_f64(*basis), S::from_f64(*inverse));
         }
@@ -132,7 +124,7 @@ impl<S: IntervalScalar> Frame<S> {
             let largest = linalg::symmetric_hull(&*column);
             column.iter_mut().for_each(|coordinate| coordinate.add_product(&gain, &largest));
         }
-        Ok(())
+        Ok(sheared)
     }
 }
 
@@ -143,7 +135,7 @@ impl<S: IntervalScalar> Remainder<S> {
         linalg::write_identity(&mut basis, rows);
         let frame = |&motion: &Motion| Frame { motion, basis: basis.clone(), coordinates: error.to_vec() };
         let frames = motions.iter().map(frame).collect();
-        Self { rows, frames, hull: error.to_vec(), intervals: Scratch::default(), doubles: Scratch::default() }
+        Self { rows, frames, age: 0, hull: error.to_vec(), intervals: Scratch::default(), doubles: Scratch::default() }
     }
 
     /// The vectors `basis`·[−1, 1]ⁿ + `error`, in one sheared frame.
@@ -167,22 +159,24 @@ impl<S: IntervalScalar> Remainder<S> {
     /// The same with `axes`·`error` for the error, where `axes` is square.
     pub(super) fn advance_along(&mut self, map: &[S], axes: Option<&[S]>, error: &[S]) -> Result<()> {
         let n = self.rows;
-        for index in 0..self.frames.len() {
-            let (earlier, rest) = self.frames.split_at_mut(index);
-            let frame = &mut rest[0];
-            frame.advance(n, map, (axes, error), &mut self.intervals, &mut self.doubles)?;
-            let Some(first) = earlier.first() else {
-                S::matrix_product(&mut self.hull, &frame.basis, &frame.coordinates, n);
-                continue;
-            };
+        let [first, rest @ ..] = &mut self.frames[..] else { return Ok(()) };
+        first.advance(n, map, (axes, error), &mut self.intervals, &mut self.doubles)?;
+        S::matrix_product(&mut self.hull, &first.basis, &first.coordinates, n);
+        let [second] = rest else { return Ok(()) };
+        if self.age >= 0 {
+            let sheared = second.advance(n, map, (axes, error), &mut self.intervals, &mut self.doubles)?;
             let [hull] = self.intervals.split([error.len()]);
-            S::matrix_product(hull, &frame.basis, &frame.coordinates, n);
-            // A second frame that has fallen behind starts again from the first.
-            if linalg::log2_norm(hull) > linalg::log2_norm(&self.hull) + 1.0 {
-                frame.basis.clone_from(&first.basis);
-                frame.coordinates.clone_from(&first.coordinates);
+            S::matrix_product(hull, &second.basis, &second.coordinates, n);
+            // Its box may be far larger for a while and still recover, so only a collapse starts it again.
+            if !sheared {
+                self.age = if self.age < TRIAL_STEPS { -4 * TRIAL_STEPS } else { -1 };
             }
             linalg::refine(&mut self.hull, hull)?;
+        }
+        self.age = self.age.saturating_add(1);
+        if self.age == 0 {
+            second.basis.clone_from(&first.basis);
+            second.coordinates.clone_from(&first.coordinates);
         }
         Ok(())
     }
@@ -193,7 +187,7 @@ impl<S: IntervalScalar> Remainder<S> {
         let mut result = DMatrix::zeros(rows, self.hull.len() / self.rows);
         S::matrix_product(result.as_mut_slice(), a.as_slice(), &self.hull, rows);
         let (mut turned, mut bound) = (vec![S::zero(); a.len()], vec![S::zero(); result.len()]);
-        for frame in &self.frames {
+        for frame in self.frames.iter().take(if self.age < 0 { 1 } else { 2 }) {
             S::matrix_product(&mut turned, a.as_slice(), &frame.basis, rows);
             S::matrix_product(&mut bound, &turned, &frame.coordinates, rows);
             linalg::refine(result.as_mut_slice(), &bound)?;

@@ -96,7 +96,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         };
         let (models, error) = split_models(&monomials, (0..center.len()).map(model).collect());
         center.iter_mut().zip(&models).for_each(|(center, model)| center.clone_from(&model.coefficients[0]));
-        let remainder = Remainder::new(center.len(), &[Motion::Orthogonal, Motion::Leaning], &error);
+        let remainder = Remainder::new(center.len(), &[Motion::Orthogonal, Motion::Sheared], &error);
         let (hull, initial) = (region.hull(), Some(region.hull()));
         let log2_loss = linalg::log2_norm(edges.as_slice()) - 40.0;
         let mut set = Self { monomials, models, remainder, center, hull, initial, degree, parameters: None, log2_loss };
