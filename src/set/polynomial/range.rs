@@ -8,6 +8,8 @@ use crate::interval::logarithm::exp2;
 const GAP: f64 = 2e-4;
 /// It also stops after about this many coefficients have been rewritten.
 const WORK: usize = 400_000;
+/// And after this many splits for each pair of variables, since each split scans all the boxes.
+const SPLITS: usize = 64;
 
 /// A box of the search: the polynomial rescaled to it, and a bound of its values there.
 struct Branch<S> {
@@ -24,7 +26,9 @@ impl Monomials {
         }
         varying[0] = S::zero();
         let negated = varying.iter().map(|coefficient| -coefficient.clone()).collect();
-        let gap = spread.symmetric().upper() * S::from_f64(GAP);
+        // No split can narrow what the coefficients' own widths leave open.
+        let blur = varying.iter().fold(S::zero(), |sum, coefficient| sum + coefficient.width());
+        let gap = (spread.symmetric() * S::from_f64(GAP) + blur).upper();
         self.maximum(varying, &gap).hull(&-self.maximum(negated, &gap)) + &coefficients[0]
     }
 
@@ -32,7 +36,7 @@ impl Monomials {
     fn maximum<S: IntervalScalar>(&self, coefficients: Vec<S>, gap: &S) -> S {
         let mut branches = vec![self.branch(coefficients)];
         let mut attained = branches[0].coefficients[0].upper();
-        let mut splits = 8 + WORK / (self.len() * self.degree);
+        let mut splits = (8 + WORK / (self.len() * self.degree)).min(SPLITS * self.variables.pow(2));
         loop {
             // The bounds are points, so the comparison is exact and this one is the largest.
             let higher = |best: usize, next: usize| {
