@@ -75,7 +75,7 @@ impl Laws {
     }
 
     /// Checks that the sets made by `enclose` keep hold of sample points, through the flows and Poincaré maps of
-    /// random polynomial fields. The points themselves are followed at about 106 bits.
+    /// random polynomial fields. The points themselves are followed in double words.
     ///
     /// ```
     /// use flowbox::soundness::Laws;

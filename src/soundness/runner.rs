@@ -62,7 +62,7 @@ impl Laws {
         let config = Config {
             cases: self.cases.unwrap_or(cases),
             failure_persistence: None,
-            max_shrink_iters: 1000,
+            max_shrink_iters: 400,
             ..Config::default()
         };
         let rng = TestRng::from_seed(RngAlgorithm::ChaCha, &self.seed.to_le_bytes().repeat(4));

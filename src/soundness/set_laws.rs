@@ -36,9 +36,11 @@ struct Case {
     /// Two rows of A, and y, for `affine_transform`.
     transform: [Vec<i32>; 3],
     quadric: Quadric,
+    /// The precision of the set's backend.
+    bits: u32,
 }
 
-fn cases(n: usize) -> impl Strategy<Value = Case> {
+fn cases(n: usize, bits: u32) -> impl Strategy<Value = Case> {
     let time = (1..=12, select(vec![1.0, 1.0, 1.0, -1.0])).prop_map(|(count, sign)| sign * f64::from(count) / 16.0);
     let coarse = proptest::option::weighted(0.75, (2..=6_usize, -14..=-6));
     // An unsound set loses its corners first.
@@ -46,7 +48,7 @@ fn cases(n: usize) -> impl Strategy<Value = Case> {
     let row = || vec(-3..=3, n);
     let flow = (fields(Dyn(n)), proptest::bool::weighted(0.25), time, coarse, proptest::bool::weighted(0.7));
     (shapes(n), flow, samples, [row(), row(), row()], sections(Dyn(n))).prop_map(
-        |(shape, (field, ranged, time, coarse, mixed), samples, transform, quadric)| Case {
+        move |(shape, (field, ranged, time, coarse, mixed), samples, transform, quadric)| Case {
             shape,
             field,
             ranged,
@@ -56,6 +58,7 @@ fn cases(n: usize) -> impl Strategy<Value = Case> {
             samples,
             transform,
             quadric,
+            bits,
         },
     )
 }
@@ -93,7 +96,8 @@ impl Case {
 
     fn reference(&self, parameter: &'static str) -> Solver<DoubleWord, Dyn> {
         let field = self.field.with_parameter(if self.ranged { parameter } else { "1" }, Dyn(self.quadric.axes.len()));
-        Solver::new(field).with_settings(Settings::default().with_max_steps(100).with_max_time(2.0))
+        let settings = Settings::default().with_log2_tolerance(-f64::from(self.bits.min(90) + 20));
+        Solver::new(field).with_settings(settings.with_max_steps(60).with_max_time(2.0))
     }
 
     /// The quadric, moved into the way of the region's centre. There is none if the centre runs off.
@@ -184,16 +188,16 @@ pub(super) fn check<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
     let [starts, flows, maps] = Default::default();
     let suite = Suite { laws, dimension, enclose, starts, flows, maps };
     let few = laws.clone().with_cases(laws.cases.unwrap_or(8).min(8));
-    run(laws, n, &|case| suite.containment(case))?;
-    run(&few, n, &|case| suite.tightness(case))?;
+    run(laws, n, S::PRECISION, &|case| suite.containment(case))?;
+    run(&few, n, S::PRECISION, &|case| suite.tightness(case))?;
     suite.starts.demand("most regions are accepted")?;
     suite.flows.demand("most flows succeed")?;
     suite.maps.demand("most Poincaré maps succeed")
 }
 
 /// One copy of the runner serves every type of set.
-fn run(laws: &Laws, n: usize, law: &dyn Fn(&Case) -> Outcome) -> Outcome {
-    laws.run(48, cases(n), law)
+fn run(laws: &Laws, n: usize, bits: u32, law: &dyn Fn(&Case) -> Outcome) -> Outcome {
+    laws.run(48, cases(n, bits), law)
 }
 
 impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D, X> {
