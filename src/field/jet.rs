@@ -3,6 +3,9 @@
 //! Inputs are the variables followed by the parameters. Matrices have a row for each variable and a column for each
 //! input, and are stored by columns.
 
+#[cfg(test)]
+mod tests;
+
 use std::any::Any;
 use std::sync::Arc;
 

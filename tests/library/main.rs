@@ -1,0 +1,20 @@
+//! Tests of the library through its public interface. They share one binary, which keeps linking short.
+
+mod allocation;
+mod closed_forms;
+mod decimals;
+mod errors;
+mod fields;
+mod flows;
+#[cfg(feature = "proptest")]
+mod laws;
+mod linalg;
+mod maps;
+#[cfg(all(feature = "mpfr", feature = "serde"))]
+mod mpfr_oracle;
+mod regions;
+#[cfg(feature = "serde")]
+mod storage;
+mod support;
+#[cfg(feature = "proptest")]
+mod teeth;
