@@ -29,7 +29,12 @@ impl Word {
 
     #[inline]
     pub(super) fn round_up(self) -> f64 {
-        self.high.add_up(self.low)
+        // Near underflow `add_up` may step far enough to change the sign, which a divisor must keep.
+        if self.high.abs() < EXACT_RESIDUAL && self.low > 0.0 {
+            self.high.next_up()
+        } else {
+            self.high.add_up(self.low)
+        }
     }
 
     #[inline]
