@@ -2,7 +2,7 @@
 
 use flowbox::nalgebra::DMatrix;
 use flowbox::poincare::{ChartStrategy, SectionStrategy};
-use flowbox::{Affine, Chart, Dyn, Interval, IntervalScalar, PoincareMap, Result, Tripleton};
+use flowbox::{Affine, Chart, Dyn, Interval, IntervalScalar, PoincareMap, Result, Settings, Tripleton};
 
 use super::systems::VAN_DER_POL;
 use super::{power_of_ten, published};
@@ -78,7 +78,10 @@ impl Setup {
             basis.column_mut(1).neg_mut();
         }
         let chart = Chart::new(&orbit.point(), basis)?;
-        Ok(Self { map: chosen.map().with_projection(false).with_chart(&chart), chart, period: *orbit.period() })
+        // The default tolerance loosens as the set grows, which trades tightness for speed.
+        let settings = Settings::default().with_order(20).with_tolerance(1e-18);
+        let map = chosen.map().with_settings(settings).with_projection(false).with_chart(&chart);
+        Ok(Self { map, chart, period: *orbit.period() })
     }
 
     pub fn measure(&self, exponent: i32) -> Result<Measurement> {
