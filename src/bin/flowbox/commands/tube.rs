@@ -50,7 +50,8 @@ pub fn draw<S: IntervalScalar>(
     [start, end]: &[S; 2],
     slices: usize,
 ) {
-    let span = start.hull(end);
+    // Times on both sides of an inexact start would send the sweep to the far end and back.
+    let span = if end.approximate() < start.approximate() { start.lower() } else { start.upper() }.hull(end);
     let mut follower = (slices > 0).then(|| Follower { solver, set: set.clone(), time: start.clone() });
     _ = solver.sweep(set, start.clone(), span.clone(), |times, set| {
         let (state, share) = (set.enclosure()?, times.width().approximate() / span.width().approximate());
