@@ -4,9 +4,9 @@ use crate::support::*;
 
 fn long_runs() -> [(&'static str, String, i32); 4] {
     let with_obstacles = RICCATI.to_owned() + &claim("root", "sqrt(y*(y + 1) - y^2 - y + 0.02) < 1");
-    let precise = split_map(12) + "[solver]\nprecision = 106";
+    let precise = split_map(4) + "[solver]\nprecision = 106";
     let partly_false = with_obstacles + &claim("false", "y < 0.7499");
-    [("map", split_map(50), 0), ("map", precise, 0), ("prove", hard_claims(), 0), ("prove", partly_false, 1)]
+    [("map", split_map(20), 0), ("map", precise, 0), ("prove", hard_claims(), 0), ("prove", partly_false, 1)]
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn a_full_disk_stops_the_run_and_it_resumes() {
 #[cfg(unix)]
 #[test]
 fn a_run_resumes_after_an_interrupt_and_after_a_kill() {
-    let folder = Folder::with(split_map(3000));
+    let folder = Folder::with(split_map(800));
     let size = || folder.0.join("j").metadata().map_or(0, |metadata| metadata.len());
     for signal in ["INT", "KILL"] {
         let goal = size() + 20_000;

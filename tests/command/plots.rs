@@ -34,6 +34,18 @@ fn every_command_draws() {
 }
 
 #[test]
+fn a_tube_that_runs_backward_from_an_inexact_time_stays_thin() {
+    let pendulum = r#"
+        system.equations = ["x' = v", "v' = -sin(x)"]
+        set.box = ["2 +- 0.02", "0 +- 0.02"]
+        flow = { start = 0.1, time = -6 }"#;
+    let folder = Folder::with(pendulum);
+    folder.run("flow --plot p.svg").json(0);
+    let ticks: Vec<f64> = contents(&folder.read("p.svg")).0.iter().filter_map(|text| text.parse().ok()).collect();
+    assert!(ticks.len() > 8 && ticks.iter().all(|tick| tick.abs() < 3.0), "{ticks:?}");
+}
+
+#[test]
 fn trouble_is_marked() {
     let undecided = RICCATI.to_owned() + &claim("edge", "y <= 0.75");
     assert_shows(&undecided, "prove", "", &["undecided: edge", "not validated"]);
@@ -67,7 +79,7 @@ fn a_name_stays_text() {
 
 #[test]
 fn a_large_run_makes_a_small_file_whatever_the_threads() {
-    let folder = Folder::with(split_map(6000).replace("true", "false"));
+    let folder = Folder::with(split_map(6000).replace("true", "false").replace("-y^2", "1"));
     let [one, two] = [1, 2].map(|threads| {
         folder.run(&format!("map --plot p.svg --threads {threads}")).json(0);
         folder.read("p.svg")

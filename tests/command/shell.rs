@@ -1,4 +1,4 @@
-//! Help, completions and pipes.
+//! Help, completions, pipes and terminals.
 
 use std::process::{Command, Stdio};
 
@@ -46,4 +46,22 @@ fn an_answer_that_cannot_be_written_is_an_error() {
     let (folder, full) = (Folder::with(flow_of("x' = x")), std::fs::File::options().write(true).open("/dev/full"));
     let output = folder.command("flow").stdout(full.unwrap()).output().unwrap();
     assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains("write-failed"));
+}
+
+/// Every other test checks that nothing is shown on a pipe.
+#[cfg(target_os = "linux")]
+#[test]
+fn long_work_shows_its_progress_on_a_terminal() {
+    use rustix::pty::{self, OpenptFlags};
+    use std::io::BufRead;
+
+    let flags = OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC;
+    let screen = pty::openpt(flags).unwrap();
+    pty::unlockpt(&screen).unwrap();
+    let (terminal, folder) = (pty::ioctl_tiocgptpeer(&screen, flags).unwrap(), Folder::with(split_map(1_000_000)));
+    let mut child = folder.command("map --threads 1").env("TERM", "xterm").stderr(terminal).spawn().unwrap();
+    let mut shown = Vec::new();
+    let read = std::io::BufReader::new(std::fs::File::from(screen)).read_until(b's', &mut shown);
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(read.is_ok() && String::from_utf8_lossy(&shown).ends_with("% 1000000 pieces"), "{shown:?}");
 }
