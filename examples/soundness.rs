@@ -9,7 +9,7 @@ use flowbox::nalgebra::vector;
 use flowbox::soundness::{Laws, fields, regions};
 use flowbox::{Const, DoubleWord, Interval, IntervalScalar, RepresentableSet, Result, Section, Solver, Tripleton};
 use proptest::prelude::*;
-use proptest::test_runner::TestRunner;
+use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 type Point = Vector<Interval, Const<2>>;
 
@@ -40,12 +40,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("The repaired section, a scalar and a set pass.");
 
     let cases = (fields(Const::<2>), regions::<Interval, _>(Const::<2>));
-    TestRunner::deterministic().run(&cases, |(field, region)| {
-        let (solver, time) = (Solver::new(field), Interval::from_f64(0.0625));
-        let back = solver.flow(&solver.flow(&Tripleton::new(&region), 0, time)?, time, 0)?;
-        prop_assert!(back.hull().iter().zip(&region.center()).all(|(side, x)| side.intersection(x).is_some()));
-        Ok(())
-    })?;
+    let config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
+    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha)).run(
+        &cases,
+        |(field, region)| {
+            let (solver, time) = (Solver::new(field), Interval::from_f64(0.0625));
+            let back = solver.flow(&solver.flow(&Tripleton::new(&region), 0, time)?, time, 0)?;
+            prop_assert!(back.hull().iter().zip(&region.center()).all(|(side, x)| side.intersection(x).is_some()));
+            Ok(())
+        },
+    )?;
     println!("Forward and then backward keeps the centre, for random fields and regions.");
     Ok(())
 }
