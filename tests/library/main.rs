@@ -3,6 +3,7 @@
 mod allocation;
 mod closed_forms;
 mod decimals;
+mod eigenvalues;
 mod errors;
 mod fields;
 mod flows;
@@ -12,9 +13,11 @@ mod linalg;
 mod maps;
 #[cfg(all(feature = "mpfr", feature = "serde"))]
 mod mpfr_oracle;
+mod paper;
 mod regions;
 #[cfg(feature = "serde")]
 mod storage;
+mod strategies;
 mod support;
 #[cfg(feature = "proptest")]
 mod teeth;
