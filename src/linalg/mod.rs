@@ -56,6 +56,11 @@ pub(crate) fn without_row<S: IntervalScalar>(a: &DMatrix<S>, row: usize) -> DMat
     DMatrix::from_fn(a.nrows() - 1, a.ncols(), |i, j| a[(i + usize::from(i >= row), j)].clone())
 }
 
+/// A copy with columns of zeros added, up to `columns` in all.
+pub(crate) fn padded<S: IntervalScalar>(a: &DMatrix<S>, columns: usize) -> DMatrix<S> {
+    DMatrix::from_fn(a.nrows(), columns, |i, j| a.get((i, j)).map_or_else(S::zero, S::clone))
+}
+
 /// Widens each entry to cover its counterpart.
 pub(crate) fn widen<S: IntervalScalar>(hull: &mut [S], other: &[S]) {
     hull.iter_mut().zip(other).for_each(|(hull, other)| *hull = hull.hull(other));

@@ -83,7 +83,7 @@ impl<S: IntervalScalar, D: Dimension> HSet<S, D> {
         let n = center.len();
         check_size("an edge", edges.nrows(), n)?;
         check_size("the list of edges", edges.ncols(), n.max(2) - 1)?;
-        let (normal, mut basis) = (section.gradient(center)?, edges.clone().insert_column(edges.ncols(), S::zero()));
+        let (normal, mut basis) = (section.gradient(center)?, linalg::padded(edges, n));
         (0..n).for_each(|i| basis[(i, n - 1)] = normal[i].midpoint());
         let chart = Chart::new(center, basis)?;
         let height = height(section, &chart)?;

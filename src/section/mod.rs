@@ -125,7 +125,7 @@ impl<S: IntervalScalar> Tangents<S> {
         let entry = |i: usize, j: usize| {
             if i == pivot { -gradient[j].clone() / &gradient[pivot] } else { S::from_integer((i == j).into()) }
         };
-        Ok(Self { basis: DMatrix::from_fn(n, n, entry).remove_column(pivot), pivot })
+        Ok(Self { basis: DMatrix::from_fn(n, n - 1, |i, j| entry(i, j + usize::from(j >= pivot))), pivot })
     }
 }
 

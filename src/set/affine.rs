@@ -22,7 +22,7 @@ pub(super) struct Affine<S: IntervalScalar, D: Dimension> {
     pub(super) generators: Vec<S>,
     weights: Vec<S>,
     pub(super) remainder: Remainder<S>,
-    reorganises: bool,
+    pub(super) reorganises: bool,
     /// The parameters that the last generators belong to.
     parameters: Option<u64>,
     scratch: Scratch<S>,
@@ -65,11 +65,6 @@ impl<S: IntervalScalar, D: Dimension> Affine<S, D> {
             Remainder::new(n, motions, &error)
         });
         Self::from_parts([center, region.hull()], generators, remainder, !single)
-    }
-
-    #[cfg(feature = "serde")]
-    pub(super) fn reorganises(&self) -> bool {
-        self.reorganises
     }
 
     /// Turns the remainder into the generators, which the flow carries without wrapping.

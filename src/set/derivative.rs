@@ -90,7 +90,7 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
     ///
     /// Each time that another solver takes over, its parameters add columns of their own.
     pub fn parameter_derivative(&self) -> DMatrix<S> {
-        self.whole().remove_columns(0, self.directions)
+        self.whole().columns_range(self.directions..).into_owned()
     }
 
     pub(crate) fn directions(&self) -> usize {
@@ -105,7 +105,7 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
             + linalg::product(&turned, &self.point);
         if let Some(parameters) = step.parameters() {
             if self.parameters != Some(parameters.id()) {
-                result.resize_horizontally_mut(result.ncols() + parameters.center().len(), S::zero());
+                result = linalg::padded(&result, result.ncols() + parameters.center().len());
             }
             add_to_last(result.as_mut_slice(), linalg::product(a, parameters.jacobian()).as_slice());
         }
@@ -115,7 +115,7 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
     fn follow_parameters(&mut self, step: &Step<S>) {
         if let Some(parameters) = step.parameters().filter(|parameters| self.parameters != Some(parameters.id())) {
             let count = parameters.center().len();
-            self.point.resize_horizontally_mut(self.point.ncols() + count, S::zero());
+            self.point = linalg::padded(&self.point, self.point.ncols() + count);
             self.remainder.add_columns(count);
             self.ledger.add_columns(count);
             self.parameters = Some(parameters.id());

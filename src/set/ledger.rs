@@ -29,7 +29,7 @@ impl<S: IntervalScalar> Ledger<S> {
     }
 
     pub(super) fn add_columns(&mut self, count: usize) {
-        self.amounts.resize_horizontally_mut(self.amounts.ncols() + count, S::zero());
+        self.amounts = linalg::padded(&self.amounts, self.amounts.ncols() + count);
     }
 
     /// An enclosure of `a`·self, or of itself.

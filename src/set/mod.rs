@@ -8,7 +8,7 @@
 //! | [`Tripleton`] | x + Cr₀ + (Qq ∩ Br) | the default; tighter where variables differ much in scale |
 //! | [`Polynomial`] | p(r₀) + Qq | sets so large that the flow bends them |
 //!
-//! Each is made from a box or a [`Region`].
+//! Each is made from a box or a [`Region`]. With the feature `serde`, regions and sets are stored exactly.
 
 mod affine;
 mod any;
@@ -20,6 +20,8 @@ mod region;
 mod remainder;
 mod scratch;
 mod step;
+#[cfg(feature = "serde")]
+mod storage;
 
 pub use affine::{Doubleton, Parallelepiped, Tripleton};
 pub use any::{AnySet, SetKind};

@@ -25,22 +25,22 @@ use crate::{Error, Result, limits};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Region<S, D> {
-    whole: Arc<Whole<S>>,
+    pub(super) whole: Arc<Whole<S>>,
     ranges: Vec<Interval>,
     dimension: D,
 }
 
 #[derive(Debug)]
-struct Whole<S> {
-    center: DVector<S>,
+pub(super) struct Whole<S> {
+    pub(super) center: DVector<S>,
     /// The half-edges eⱼ.
-    edges: DMatrix<S>,
+    pub(super) edges: DMatrix<S>,
     /// The box itself, whose ends a centre and a radius would blur.
-    bounds: Option<DVector<S>>,
+    pub(super) bounds: Option<DVector<S>>,
 }
 
 impl<S: IntervalScalar, D: Dimension> Region<S, D> {
-    fn of(center: &Vector<S, D>, edges: DMatrix<S>, bounds: Option<DVector<S>>) -> Self {
+    pub(super) fn of(center: &Vector<S, D>, edges: DMatrix<S>, bounds: Option<DVector<S>>) -> Self {
         let ranges = vec![Interval::point(1.0).symmetric(); edges.ncols()];
         let whole = Arc::new(Whole { center: to_dynamic(center), edges, bounds });
         Self { whole, ranges, dimension: center.shape_generic().0 }

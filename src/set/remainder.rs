@@ -143,7 +143,7 @@ impl<S: IntervalScalar> Remainder<S> {
         let n = error.len();
         let unit = |j: usize| if j < basis.ncols() { S::one().symmetric() } else { S::zero() };
         let mut remainder = Self::new(n, &[Motion::Sheared], &(0..n).map(unit).collect::<Vec<_>>());
-        remainder.advance(basis.clone().resize(n, n, S::zero()).as_slice(), error)?;
+        remainder.advance(linalg::padded(basis, n).as_slice(), error)?;
         Ok(remainder)
     }
 
@@ -226,6 +226,6 @@ impl<S: IntervalScalar> Remainder<S> {
     #[cfg(feature = "serde")]
     pub(super) fn is_vector_of(&self, n: usize) -> bool {
         let fits = |frame: &Frame<S>| frame.basis.len() == n * n && frame.coordinates.len() == n;
-        self.rows == n && self.hull.len() == n && !self.frames.is_empty() && self.frames.iter().all(fits)
+        self.rows == n && self.hull.len() == n && (1..=2).contains(&self.frames.len()) && self.frames.iter().all(fits)
     }
 }

@@ -4,6 +4,8 @@ mod approach;
 mod model;
 mod monomials;
 mod range;
+#[cfg(feature = "serde")]
+mod storage;
 
 use std::sync::Arc;
 
@@ -20,6 +22,8 @@ use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 use model::Model;
 use monomials::{Monomials, term_count};
+#[cfg(feature = "serde")]
+pub(super) use storage::StoredPolynomial;
 
 /// By default the degree is the highest, up to `DEFAULT_DEGREE`, at which a product takes this many operations.
 const DEFAULT_PRODUCT_COST: usize = 2000;

@@ -1,0 +1,137 @@
+//! Exact storage of sets with serde.
+//!
+//! A stored set comes back as the same set of points. It forgets which field's parameters it was following, so the
+//! next solver's count as new unknowns. Sizes are checked on loading, and the numbers are trusted.
+
+use nalgebra::{DMatrix, DVector};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::affine::Affine;
+use super::any::Inner;
+use super::polynomial::StoredPolynomial;
+use super::region::Whole;
+use super::remainder::Remainder;
+use super::{AnySet, BoxSet, Doubleton, Parallelepiped, Polynomial, Region, RepresentableSet, Tripleton};
+use crate::interval::{Interval, IntervalScalar};
+use crate::linalg::{Dimension, Vector, dimension_of, vector_from};
+use crate::{Error, Result};
+
+/// Matrices are stored by columns.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Stored<S> {
+    Region { center: Vec<S>, edges: Vec<S>, bounds: Option<Vec<S>>, ranges: Vec<Interval> },
+    Box { hull: Vec<S> },
+    Affine { center: Vec<S>, hull: Vec<S>, generators: Vec<S>, remainder: Remainder<S>, reorganises: bool },
+    Polynomial(StoredPolynomial<S>),
+}
+
+pub(super) fn malformed() -> Error {
+    Error::bad_input("the stored set is of another kind, or its sizes do not fit together")
+}
+
+pub(super) fn vector<S: IntervalScalar, D: Dimension>(entries: &[S]) -> Result<Vector<S, D>> {
+    Ok(vector_from(dimension_of("the stored set", entries.len())?, entries))
+}
+
+impl<S: IntervalScalar> Stored<S> {
+    fn of_box<D: Dimension>(set: &BoxSet<S, D>) -> Self {
+        Self::Box { hull: set.hull().as_slice().to_vec() }
+    }
+
+    fn of_affine<D: Dimension>(set: &Affine<S, D>) -> Self {
+        Self::Affine {
+            center: set.center.as_slice().to_vec(),
+            hull: set.hull.as_slice().to_vec(),
+            generators: set.generators.clone(),
+            remainder: set.remainder.clone(),
+            reorganises: set.reorganises,
+        }
+    }
+
+    fn of_any<D: Dimension>(set: &AnySet<S, D>) -> Self {
+        match &set.0 {
+            Inner::Box(set) => Self::of_box(set),
+            Inner::Affine(set) => Self::of_affine(set),
+            Inner::Polynomial(set) => Self::Polynomial(set.store()),
+        }
+    }
+
+    fn of_region<D: Dimension>(region: &Region<S, D>) -> Self {
+        let Whole { center, edges, bounds } = &*region.whole;
+        Self::Region {
+            center: center.as_slice().to_vec(),
+            edges: edges.as_slice().to_vec(),
+            bounds: bounds.as_ref().map(|bounds| bounds.as_slice().to_vec()),
+            ranges: region.ranges().to_vec(),
+        }
+    }
+
+    fn into_region<D: Dimension>(self) -> Result<Region<S, D>> {
+        let Self::Region { center, edges, bounds, ranges } = self else { return Err(malformed()) };
+        let n = center.len();
+        if edges.len() != n * ranges.len() || bounds.as_ref().is_some_and(|bounds| bounds.len() != n) {
+            return Err(malformed());
+        }
+        Region::of(&vector(&center)?, DMatrix::from_vec(n, ranges.len(), edges), bounds.map(DVector::from_vec))
+            .with_ranges(&ranges)
+    }
+
+    fn into_set<D: Dimension>(self) -> Result<Inner<S, D>> {
+        match self {
+            Self::Region { .. } => Err(malformed()),
+            Self::Box { hull } => Ok(Inner::Box(BoxSet::from_box(vector(&hull)?))),
+            Self::Affine { center, hull, generators, remainder, reorganises } => {
+                let n = center.len();
+                if n == 0
+                    || hull.len() != n
+                    || generators.len() < n
+                    || generators.len() % n != 0
+                    || !remainder.is_vector_of(n)
+                {
+                    return Err(malformed());
+                }
+                Ok(Inner::Affine(Affine::from_parts(
+                    [vector(&center)?, vector(&hull)?],
+                    generators,
+                    remainder,
+                    reorganises,
+                )))
+            }
+            Self::Polynomial(stored) => Polynomial::load(stored).map(Inner::Polynomial),
+        }
+    }
+}
+
+macro_rules! stored {
+    ($name:ident, |$this:ident| $store:expr, |$stored:ident| $load:expr) => {
+        impl<S: IntervalScalar + Serialize, D: Dimension> Serialize for $name<S, D> {
+            fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+                let $this = self;
+                $store.serialize(serializer)
+            }
+        }
+
+        impl<'de, S: IntervalScalar + Deserialize<'de>, D: Dimension> Deserialize<'de> for $name<S, D> {
+            fn deserialize<R: Deserializer<'de>>(deserializer: R) -> Result<Self, R::Error> {
+                let $stored = Stored::<S>::deserialize(deserializer)?;
+                $load.map_err(R::Error::custom)
+            }
+        }
+    };
+    ($name:ident, |$this:ident| $store:expr, $variant:ident => $wrap:expr) => {
+        stored!($name, |$this| $store, |stored| stored.into_set().and_then(|inner| match inner {
+            Inner::$variant(set) => Ok($wrap(set)),
+            _ => Err(malformed()),
+        }));
+    };
+}
+
+stored!(Region, |region| Stored::of_region(region), |stored| stored.into_region());
+stored!(AnySet, |set| Stored::of_any(set), |stored| stored.into_set().map(AnySet));
+stored!(BoxSet, |set| Stored::of_box(set), Box => std::convert::identity);
+stored!(Parallelepiped, |set| Stored::of_affine(&set.0), Affine => Parallelepiped);
+stored!(Doubleton, |set| Stored::of_affine(&set.0), Affine => Doubleton);
+stored!(Tripleton, |set| Stored::of_affine(&set.0), Affine => Tripleton);
+stored!(Polynomial, |set| Stored::Polynomial(set.store()), Polynomial => std::convert::identity);
