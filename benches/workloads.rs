@@ -26,7 +26,13 @@ fn time<T>(criterion: &mut Criterion, name: &str, work: impl Fn() -> Result<T>) 
     Ok(())
 }
 
-fn flow<S: IntervalScalar>(criterion: &mut Criterion, name: &str, system: &Equations, start: &[&str], end: i32) -> Result<()> {
+fn flow<S: IntervalScalar>(
+    criterion: &mut Criterion,
+    name: &str,
+    system: &Equations,
+    start: &[&str],
+    end: i32,
+) -> Result<()> {
     let (solver, set) = (Solver::<S, Dyn>::new(system), Tripleton::from_box(values(start)?));
     time(criterion, name, || solver.flow(&set, 0, end))
 }
@@ -46,7 +52,9 @@ fn parts(criterion: &mut Criterion) -> Result<()> {
 fn pieces(criterion: &mut Criterion) -> Result<()> {
     let map = PoincareMap::new(Equations::parse(ROSSLER)?, Coordinate::new(0, 0).increasing());
     let strip = |y: &str| Ok::<_, flowbox::Error>(Region::from_box(values::<Interval>(&["0", y, "[0.028, 0.034]"])?));
-    let piece = |region: &Region<Interval, Dyn>, count: usize, index: usize| region.piece(&[1, count, 1], index).map(|piece| Tripleton::new(&piece));
+    let piece = |region: &Region<Interval, Dyn>, count: usize, index: usize| {
+        region.piece(&[1, count, 1], index).map(|piece| Tripleton::new(&piece))
+    };
     let (trap, left, twice) = (strip("[-10.7, -2.3]")?, strip("[-8.4, -7.6]")?, map.by_ref().with_iterations(2));
     time(criterion, "many boxes", || (0..2000).try_for_each(|index| map.apply(&piece(&trap, 2000, index)?).map(drop)))?;
     time(criterion, "many derivatives", || {
@@ -60,7 +68,8 @@ fn flows(criterion: &mut Criterion) -> Result<()> {
     let pendulum = Equations::parse(["x' = v", "v' = 0.3*cos(t) - 0.5*v - sin(x)"])?;
     flow::<Interval>(criterion, "elementary functions", &pendulum, &["1", "0"], 3000)?;
     for n in [10, 40, 100] {
-        let equation = |i: usize| format!("x{i}' = (x{} - x{})*x{} - x{i} + 8", (i + 1) % n, (i + n - 2) % n, (i + n - 1) % n);
+        let equation =
+            |i: usize| format!("x{i}' = (x{} - x{})*x{} - x{i} + 8", (i + 1) % n, (i + n - 2) % n, (i + n - 1) % n);
         let start: Vec<&str> = (0..n).map(|i| if i == 0 { "8.01" } else { "8" }).collect();
         flow::<Interval>(criterion, &format!("dimension {n}"), &Equations::parse((0..n).map(equation))?, &start, 3)?;
     }

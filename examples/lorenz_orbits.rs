@@ -16,7 +16,8 @@ impl VectorField for Lorenz {
 }
 
 /// The number of loops, and a rough (x, y) at which the orbit comes down through z = 27.
-const GUESSES: [(usize, [f64; 2]); 4] = [GUESSES_HERE];
+const GUESSES: [(usize, [f64; 2]); 4] =
+    [(2, [-2.15, 2.07]), (3, [-3.78, -0.27]), (4, [-4.54, -1.47]), (4, [-3.36, 0.36])];
 
 fn main() -> Result<()> {
     println!("Theorem. The Lorenz system with σ = 10, ρ = 28, β = 8/3 has these isolated periodic orbits.");

@@ -1,0 +1,29 @@
+//! Sets come back from serde as the same sets.
+
+use flowbox::nalgebra::{dvector, vector};
+use flowbox::set::AnySet;
+use flowbox::{Const, Doubleton, Dyn, Equations, Interval, Polynomial, Region, RepresentableSet, SetKind, Solver};
+use serde_json::{from_str, to_string};
+
+#[test]
+fn a_stored_set_goes_on_as_the_original_does() {
+    let solver = Solver::new(Equations::parse(["x' = y", "y' = 0.2*y*(1 - x^2) - x"]).unwrap());
+    let region = Region::from_box(dvector![Interval::new(1.9, 2.0).unwrap(), Interval::new(0.0, 0.01).unwrap()]).piece(&[7, 1], 3).unwrap();
+    assert_eq!(from_str::<Region<Interval, Dyn>>(&to_string(&region).unwrap()).unwrap().hull(), region.hull());
+    for kind in [SetKind::Box, SetKind::Parallelepiped, SetKind::Doubleton, SetKind::Tripleton, SetKind::PolynomialOfDegree(3)] {
+        let set = solver.flow(&kind.enclose(&region).unwrap(), 0, 1).unwrap();
+        let loaded: AnySet<Interval, Dyn> = from_str(&to_string(&set).unwrap()).unwrap();
+        let onward = |set: &AnySet<Interval, Dyn>| solver.flow(set, 1, 2).unwrap().enclosure().unwrap();
+        assert_eq!(onward(&loaded), onward(&set), "{kind:?}");
+    }
+}
+
+#[test]
+fn a_set_of_another_shape_is_refused() {
+    let side = Interval::new(0.0, 1.0).unwrap();
+    let text = to_string(&Doubleton::from_box(vector![side, side])).unwrap();
+    assert!(from_str::<Doubleton<Interval, Const<2>>>(&text).is_ok());
+    assert!(from_str::<Doubleton<Interval, Const<3>>>(&text).is_err());
+    assert!(from_str::<Polynomial<Interval, Const<2>>>(&text).is_err());
+    assert!(from_str::<Doubleton<Interval, Dyn>>(&text.replace("\"rows\":2", "\"rows\":3")).is_err());
+}
