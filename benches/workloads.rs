@@ -1,7 +1,5 @@
 //! Benchmarks of the kernel, a step and a map, and of the workloads in `docs/performance.md`.
 
-#![expect(missing_docs, reason = "criterion's macros define undocumented functions")]
-
 use std::hint::black_box;
 
 use criterion::{Criterion, criterion_group, criterion_main};

@@ -23,6 +23,7 @@ pub use interval::MpInterval;
 pub use interval::{DoubleWord, Interval, IntervalScalar};
 pub use linalg::{Const, Dimension, Dyn};
 pub use nalgebra;
+pub use num_traits;
 pub use poincare::{Chart, Image, PoincareMap};
 pub use section::{Affine, Coordinate, Direction, Nonlinear, Section};
 pub use set::{

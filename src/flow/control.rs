@@ -15,6 +15,8 @@ const BELOW_WRAPPING: f64 = 6.0;
 const BELOW_WIDTH: f64 = 14.0;
 /// Above `f64`, it stays this many bits lower still.
 const EXTRA_BITS: f64 = 14.0;
+/// A corrector whose slopes are in `f64` leaves about 2⁻⁵⁰ of its predictor's error, so it can make up for this many bits.
+const LARGEST_SLACK: f64 = 36.0;
 /// A step is at most this many times as long as the one before, or as 1.
 const GROWTH: f64 = 4.0;
 const LONGEST_STEP: f64 = 1e30;
@@ -107,34 +109,38 @@ impl Control {
         let guess = if self.affine_field { -1e9 } else { width - size.max(0.0) - 4.0 };
         let slope_width = self.memory.slope_width.filter(|_| !self.affine_field).unwrap_or(guess);
         let loose = needs.series_tolerance.unwrap_or(slope_width + width - BELOW_WRAPPING).min(width - BELOW_WIDTH);
-        let mut bits = 0.0_f64;
+        let jacobian_tolerance = needs.jacobian.then(|| match self.settings.log2_tolerance {
+            _ if !needs.sharp_jacobian => -10.0,
+            Some(fixed) => (fixed + 10.0).clamp(-2.0 * self.precision, -10.0),
+            None => (10.0 - rounding).max(slope_width - BELOW_WRAPPING - 2.0).min(-10.0),
+        });
+        let corrects = self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none();
+        // A high order would take a wide set through steps so long that they wrap, so it gets a tolerance to match.
+        let demanded = self.settings.order.map_or(0.0, |order| {
+            3.0 * (order as f64 - 4.0) + if corrects { corrector_gain(order).min(LARGEST_SLACK) } else { 0.0 }
+        });
+        let mut bits = -jacobian_tolerance.unwrap_or(0.0);
         for (tolerance, side) in tolerances.iter_mut().zip(hull) {
             let (own_size, own_width) = (side.approximate_log2(), *tolerance);
-            let finest = own_size.max(typical) - rounding;
+            let scale = own_size.max(typical);
+            let finest = scale - rounding;
             *tolerance = match self.settings.log2_tolerance {
-                Some(fixed) => (fixed + own_size.max(0.0)).max(own_size.max(typical) - 2.0 * self.precision),
-                None => finest.max(loose.min(own_width.max(width - 12.0) - 7.0)),
+                Some(fixed) => (fixed + own_size.max(0.0)).max(scale - 2.0 * self.precision),
+                None => finest.max(loose.min(own_width.max(width - 12.0) - 7.0).min(scale - demanded)),
             }
             .max(self.floor);
-            bits = bits.max(own_size.max(typical) - *tolerance);
+            bits = bits.max(scale - *tolerance);
             if self.settings.log2_tolerance.is_none() && self.precision > 53.0 {
                 // Whoever pays for more bits wants tightness. At the same order this shortens the steps, which wrap less.
                 *tolerance = (*tolerance - EXTRA_BITS).max(finest).max(self.floor);
             }
         }
         let order = self.settings.order.unwrap_or_else(|| default_order(bits)).min(self.highest_order);
-        let jacobian_tolerance = needs.jacobian.then(|| match self.settings.log2_tolerance {
-            _ if !needs.sharp_jacobian => -10.0,
-            Some(fixed) => (fixed + 10.0).clamp(-2.0 * self.precision, -10.0),
-            None => (10.0 - rounding).max(slope_width - BELOW_WRAPPING - 2.0).min(-10.0),
-        });
-        let corrects =
-            self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none() && order > 1;
-        // The corrector's slopes are taken over the predictor's box, so that box must stay near the set's size. The
-        // error left by a slope in f64 is about 2⁻⁵⁰ of the predictor's, which the 36 bits allow for.
+        // The corrector's slopes are taken over the predictor's box, so that box must stay near the set's size.
         let coarsest = self.plan.tolerances.iter().copied().fold(-1e9, f64::max);
         let room = width.max(0.5 * (coarsest + size)) - 12.0 - coarsest;
-        let corrector_slack = corrects.then(|| room.min(corrector_gain(order)).clamp(0.0, 36.0));
+        let corrector_slack =
+            (corrects && order > 1).then(|| room.min(corrector_gain(order)).clamp(0.0, LARGEST_SLACK));
         self.plan = Plan {
             order,
             tolerances: std::mem::take(&mut self.plan.tolerances),

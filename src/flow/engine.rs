@@ -255,17 +255,12 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             return 0;
         }
         let log_theta = log2(self.theta);
-        let fine = |k: usize| {
+        let too_rough = |&k: &usize| {
             let error = |i: usize| log2_width(&self.series.jet.coefficient(Over::Center, i, k)) + k as f64 * log_theta;
-            k > self.order || plan.tolerances.iter().enumerate().all(|(i, tolerance)| error(i) <= *tolerance)
+            plan.tolerances.iter().enumerate().any(|(i, tolerance)| error(i) > *tolerance)
         };
-        // Two in a row, since every other coefficient of a symmetric solution vanishes.
-        let mut passed = 0;
-        let second = (1..).find(|&k| {
-            passed = if fine(k) { passed + 1 } else { 0 };
-            passed == 2
-        });
-        second.map_or(self.order, |k| k - 2)
+        // From the top, since any number of early coefficients may vanish.
+        (1..=self.order).rev().find(too_rough).unwrap_or(0)
     }
 
     /// V = P_V + R with |R| ≤ K·max|V|, so max|V| ≤ max|P_V|/(1 − K). The rows of parameters have entries up to 1.

@@ -34,7 +34,6 @@ pub struct Solver<S, D> {
     /// Tells this field's parameters from those of any other.
     id: u64,
     /// Workspaces that no call is using.
-    #[expect(clippy::vec_box, reason = "a workspace is large, and moves in and out at every call")]
     idle: Arc<Mutex<Vec<Box<Stepper<S>>>>>,
     dimension: PhantomData<fn() -> D>,
 }
@@ -130,9 +129,10 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
         cursor.reach(&duration)
     }
 
-    /// Calls `visit` with intervals of time that together cover `times`, and a set of the states at each.
+    /// Calls `visit` with pairs of an interval of time and a set, which together cover the solutions at all of `times`.
     ///
-    /// Memory does not grow with the number of steps.
+    /// For each solution and each of `times`, some pair holds both that time and the state then. An interval may be
+    /// longer than the times that its own set is for, by the width of `start` or by rounding. Memory does not grow with the number of steps.
     pub fn sweep<X: RepresentableSet<S, D>>(
         &self,
         set: &X,

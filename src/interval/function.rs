@@ -85,13 +85,14 @@ impl Function {
         if inside {
             return Ok(());
         }
-        let x = x.to_interval();
+        // Most of these errors only make a step shorter, so the ends are not worth exact rounding.
+        let x = format!("about [{:.3e}, {:.3e}]", x.to_interval().inf(), x.to_interval().sup());
         let message = match self {
             Self::Reciprocal => format!(
-                "a divisor, or the argument of a root or an inverse function, reaches a singularity: {x:.6} contains zero"
+                "a divisor, or the argument of a root or an inverse function, reaches a singularity: {x} contains zero"
             ),
-            Self::Log => format!("a logarithm or a fractional power needs a positive argument, but got {x:.6}"),
-            _ => format!("{} is not defined on the whole of {x:.6}", self.name()),
+            Self::Log => format!("a logarithm or a fractional power needs a positive argument, but got {x}"),
+            _ => format!("{} is not defined on the whole of {x}", self.name()),
         };
         Err(Error::new(ErrorKind::Domain, message))
     }

@@ -74,13 +74,14 @@ pub(super) fn differentiate<S: IntervalScalar, D: Dimension, X: RepresentableSet
 }
 
 impl<S: IntervalScalar> MapDerivative<S> {
-    pub(super) fn widen(&mut self, other: &Self) {
+    pub(super) fn widened(mut self, other: &Self) -> Self {
         linalg::widen(self.state.as_mut_slice(), other.state.as_slice());
         linalg::widen(self.return_time.as_mut_slice(), other.return_time.as_slice());
         self.local
             .iter_mut()
             .zip(&other.local)
             .for_each(|(own, other)| linalg::widen(own.as_mut_slice(), other.as_slice()));
+        self
     }
 
     pub(super) fn is_finite(&self) -> bool {

@@ -13,7 +13,8 @@ pub struct Image<S, D> {
     pub(super) return_time: S,
     pub(super) starts_on_section: bool,
     pub(super) local: Option<DVector<S>>,
-    pub(super) derivatives: Option<[MapDerivative<S>; 2]>,
+    /// By the state, and by the parameters.
+    pub(super) derivatives: [Option<MapDerivative<S>>; 2],
     pub(super) dimension: D,
 }
 
@@ -40,12 +41,14 @@ impl<S: IntervalScalar, D: Dimension> Image<S, D> {
 
     /// Derivatives with respect to the initial state, after [`differentiate`](super::PoincareMap::differentiate).
     pub fn derivative(&self) -> Option<&MapDerivative<S>> {
-        self.derivatives.as_ref().map(|both| &both[0])
+        self.derivatives[0].as_ref()
     }
 
-    /// Derivatives with respect to the field's parameters, after the same call.
+    /// Derivatives with respect to the field's parameters, from a fixed initial state, after the same call.
+    ///
+    /// There are none if the section [moves with the parameters](crate::Section::moves_with_parameters).
     pub fn parameter_derivative(&self) -> Option<&MapDerivative<S>> {
-        self.derivatives.as_ref().map(|both| &both[1])
+        self.derivatives[1].as_ref()
     }
 
     /// Widens every enclosure to cover the image of another piece under the same map.
@@ -57,10 +60,9 @@ impl<S: IntervalScalar, D: Dimension> Image<S, D> {
             linalg::widen(own.as_mut_slice(), other.as_slice());
             own
         });
-        self.derivatives = self.derivatives.take().zip(other.derivatives.as_ref()).map(|(mut own, other)| {
-            own.iter_mut().zip(other).for_each(|(own, other)| own.widen(other));
-            own
-        });
+        for (own, other) in self.derivatives.iter_mut().zip(&other.derivatives) {
+            *own = own.take().zip(other.as_ref()).map(|(own, other)| own.widened(other));
+        }
     }
 
     pub(super) fn is_finite(&self) -> bool {

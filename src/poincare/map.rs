@@ -1,11 +1,12 @@
 //! The Poincaré map as a whole: search, return time, image.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use super::algorithms::Arrival;
 use super::approach::approach;
 use super::chart::Transform;
 use super::derivative::differentiate;
+use super::projection::Position;
 use super::search::{Crossing, Search};
 use super::window::Window;
 use super::{Chart, Image};
@@ -156,8 +157,10 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
     pub fn differentiate<X: RepresentableSet<S, D>>(&self, set: &WithDerivative<S, X>) -> Result<Image<S, D>> {
         self.run(set, |window, image| {
             let local = self.options.transform.as_ref().map(|transform| &transform.matrix);
-            image.derivatives =
-                Some(differentiate(window, &self.section, (&image.state(), &image.return_time), local)?);
+            let [by_state, by_parameters] =
+                differentiate(window, &self.section, (&image.state(), &image.return_time), local)?;
+            // Those would lack the term ∂α/∂p.
+            image.derivatives = [Some(by_state), (!self.section.moves_with_parameters()).then_some(by_parameters)];
             Ok(())
         })
     }
@@ -250,15 +253,12 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
             return_time,
             starts_on_section: false,
             local,
-            derivatives: None,
+            derivatives: [None, None],
             dimension,
         })
     }
 
-    fn locate<X: RepresentableSet<S, D>>(
-        &self,
-        arrival: &Arrival<S, D, X>,
-    ) -> Result<(Vector<S, D>, Option<DVector<S>>)> {
+    fn locate<X: RepresentableSet<S, D>>(&self, arrival: &Arrival<S, D, X>) -> Result<Position<S, D>> {
         let (field, transform) = (self.solver.field()?, self.options.transform.as_ref());
         if self.options.projects {
             return arrival.project(field, &self.section, transform);

@@ -15,6 +15,9 @@ use crate::linalg::{self, Dimension, Vector};
 use crate::section::Section;
 use crate::set::RepresentableSet;
 
+/// P(X), and A(P(X) − y) if there is a transform.
+pub(super) type Position<S, D> = (Vector<S, D>, Option<DVector<S>>);
+
 /// The matrices one above the other.
 pub(super) fn stack<S: IntervalScalar>(parts: &[&DMatrix<S>]) -> DMatrix<S> {
     let columns = parts.first().map_or(0, |part| part.ncols());
@@ -40,13 +43,12 @@ fn contract<S: IntervalScalar, D: Dimension>(section: &impl Section<S, D>, x: &m
 }
 
 impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Arrival<S, D, X> {
-    /// P(X), and A(P(X) − y) if a transform is given.
     pub(super) fn project(
         &self,
         field: &Evaluator<S>,
         section: &impl Section<S, D>,
         transform: Option<&Transform<S>>,
-    ) -> Result<(Vector<S, D>, Option<DVector<S>>)> {
+    ) -> Result<Position<S, D>> {
         let (center, n) = (self.set.center(), self.tube.len());
         let normal = section.gradient(center)?.map(|entry| entry.midpoint());
         let velocity = field.value(&self.clock, center.as_slice())?.map(|entry| entry.midpoint());

@@ -16,7 +16,7 @@ use crate::{Error, ErrorKind, Result, limits};
 
 const MOST_NEWTON_STEPS: u32 = 40;
 
-fn enclose<S: IntervalScalar, D: Dimension>(x: Vector<S, D>) -> Result<AnySet<S, D>> {
+pub(super) fn enclose<S: IntervalScalar, D: Dimension>(x: Vector<S, D>) -> Result<AnySet<S, D>> {
     SetKind::default().enclose(&Region::from_box(x))
 }
 

@@ -3,11 +3,10 @@
 use nalgebra::DMatrix;
 
 use super::periodic::unit;
-use super::{ApproximateOrbit, Chart, PoincareMap};
+use super::{ApproximateOrbit, Chart, PoincareMap, shooting};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, ApproximateEigenbasis, Dimension, vector_from};
 use crate::section::{Affine, Section, Tangents};
-use crate::set::Doubleton;
 use crate::{Error, ErrorKind, Result};
 
 /// Below this |cos γ| a section counts as nearly tangent to the flow: the two meet at under 6°.
@@ -132,7 +131,7 @@ impl<S: IntervalScalar, D: Dimension> ApproximateOrbit<S, D> {
         // An orbit of several loops meets the plane on the way too.
         let (once, mut x, mut elapsed) = (chosen.map(), point, 0.0);
         loop {
-            let image = once.apply(&Doubleton::from_box(x))?;
+            let image = once.apply(&shooting::enclose(x)?)?;
             elapsed += image.return_time().approximate();
             if elapsed > self.period().approximate() * (1.0 - 1e-4)
                 || chosen.crossings >= crate::limits::SHOOTING_UNKNOWNS

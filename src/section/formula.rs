@@ -34,7 +34,7 @@ struct Plane<S> {
 impl<S: IntervalScalar> Nonlinear<S> {
     /// Reads an equation in the names of a system. The section serves any field of that dimension.
     ///
-    /// A parameter range in the equation counts as a plain interval, and derivatives hold the section fixed.
+    /// A parameter range in the equation counts as a plain interval.
     pub fn parse(system: &Equations, equation: &str) -> Result<Self> {
         let level = system.level_function(equation)?;
         let plane = level.as_affine().map(|(normal, offset)| Plane { normal, offset });
@@ -62,6 +62,10 @@ impl<S: IntervalScalar, D: Dimension> Section<S, D> for Nonlinear<S> {
             Some(plane) => Ok(vector_from(dimension, &plane.normal)),
             None => Ok(vector_from(dimension, self.level.jacobian(&S::zero(), x.as_slice())?.as_slice())),
         }
+    }
+
+    fn moves_with_parameters(&self) -> bool {
+        !self.level.parameters().is_empty()
     }
 
     fn value_over<A: Algebra<S>>(&self, algebra: &A, x: &[A::Value]) -> Result<Option<A::Value>> {

@@ -61,6 +61,11 @@ pub trait Section<S: IntervalScalar, D: Dimension> {
         Direction::Both
     }
 
+    /// Whether α itself changes with the field's parameters. A map to such a section gives no derivatives by them.
+    fn moves_with_parameters(&self) -> bool {
+        false
+    }
+
     /// α over another algebra, if it can be run there. A curved set gets tighter bounds from it.
     fn value_over<A: Algebra<S>>(&self, _algebra: &A, _x: &[A::Value]) -> Result<Option<A::Value>> {
         Ok(None)
@@ -82,6 +87,10 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> Section<S, D> for &P {
 
     fn direction(&self) -> Direction {
         (**self).direction()
+    }
+
+    fn moves_with_parameters(&self) -> bool {
+        (**self).moves_with_parameters()
     }
 
     fn value_over<A: Algebra<S>>(&self, algebra: &A, x: &[A::Value]) -> Result<Option<A::Value>> {

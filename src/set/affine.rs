@@ -146,8 +146,8 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Affine<S, D> {
         self.remainder.advance(step.slope().as_slice(), error)?;
 
         S::matrix_product(spread, &self.generators[n..], &self.weights[1..], n);
-        for i in 0..n {
-            let small = spread[i].clone() + &self.remainder.hull()[i] + &self.generators[i];
+        for (i, spread) in spread.iter().enumerate() {
+            let small = spread.clone() + &self.remainder.hull()[i] + &self.generators[i];
             self.hull[i] = (small + &self.center[i]).refine(&step.enclosure()[i])?;
         }
         if self.reorganises

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod closed_forms;
+mod corners;
 mod decimals;
 mod eigenvalues;
 mod errors;
@@ -14,9 +15,12 @@ mod maps;
 #[cfg(all(feature = "mpfr", feature = "serde"))]
 mod mpfr_oracle;
 mod paper;
+mod proof;
 mod regions;
 #[cfg(feature = "serde")]
 mod storage;
+#[cfg(feature = "serde")]
+mod stored_sets;
 mod strategies;
 mod support;
 #[cfg(feature = "proptest")]

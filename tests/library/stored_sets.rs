@@ -8,9 +8,13 @@ use serde_json::{from_str, to_string};
 #[test]
 fn a_stored_set_goes_on_as_the_original_does() {
     let solver = Solver::new(Equations::parse(["x' = y", "y' = 0.2*y*(1 - x^2) - x"]).unwrap());
-    let region = Region::from_box(dvector![Interval::new(1.9, 2.0).unwrap(), Interval::new(0.0, 0.01).unwrap()]).piece(&[7, 1], 3).unwrap();
+    let region = Region::from_box(dvector![Interval::new(1.9, 2.0).unwrap(), Interval::new(0.0, 0.01).unwrap()])
+        .piece(&[7, 1], 3)
+        .unwrap();
     assert_eq!(from_str::<Region<Interval, Dyn>>(&to_string(&region).unwrap()).unwrap().hull(), region.hull());
-    for kind in [SetKind::Box, SetKind::Parallelepiped, SetKind::Doubleton, SetKind::Tripleton, SetKind::PolynomialOfDegree(3)] {
+    for kind in
+        [SetKind::Box, SetKind::Parallelepiped, SetKind::Doubleton, SetKind::Tripleton, SetKind::PolynomialOfDegree(3)]
+    {
         let set = solver.flow(&kind.enclose(&region).unwrap(), 0, 1).unwrap();
         let loaded: AnySet<Interval, Dyn> = from_str(&to_string(&set).unwrap()).unwrap();
         let onward = |set: &AnySet<Interval, Dyn>| solver.flow(set, 1, 2).unwrap().enclosure().unwrap();

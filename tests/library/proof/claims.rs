@@ -31,7 +31,9 @@ fn a_region_that_is_slightly_too_small_is_refuted_by_a_real_counterexample() {
 #[test]
 fn the_cone_condition_holds_on_a_strip_but_not_across_the_fold() {
     let (map, q) = (rossler().1, values(&["0", "1", "-100"]));
-    let cone = |y: &str| Prover::new(&map).with_iterations(2).cone(&region(&["0", y, TRAP[2]]), q.as_slice()).unwrap().prove().unwrap();
+    let cone = |y: &str| {
+        Prover::new(&map).with_iterations(2).cone(&region(&["0", y, TRAP[2]]), q.as_slice()).unwrap().prove().unwrap()
+    };
     assert_eq!(cone("[-5.7, -4.6]").status(), Status::Proved);
     assert_eq!(cone("[-8.4, -4.6]").status(), Status::Refuted);
 }
@@ -41,7 +43,9 @@ fn a_cone_sees_only_tangent_vectors() {
     // From s = x to s = x + 1 the flow takes time 1 and maps the tangent (1, 1, 0) to itself, so only y expands.
     let field = system(&["s' = 1", "x' = 0", "y' = y"]);
     let map = PoincareMap::new(&field, Nonlinear::parse(&field, "s - x = 1").unwrap());
-    let status = |q: &[&str]| Prover::new(&map).cone(&region(&["0", "0", "[1, 2]"]), values(q).as_slice()).unwrap().prove().unwrap().status();
+    let status = |q: &[&str]| {
+        Prover::new(&map).cone(&region(&["0", "0", "[1, 2]"]), values(q).as_slice()).unwrap().prove().unwrap().status()
+    };
     assert_ne!(status(&["1", "0", "1"]), Status::Proved);
     assert_eq!(status(&["0", "0", "-1"]), Status::Refuted);
 }
@@ -51,7 +55,8 @@ fn a_claim_with_no_margin_is_undecided() {
     let field = system(&["s' = 1", "x' = 0"]);
     let map = PoincareMap::new(&field, Coordinate::new(0, 1));
     let status = |text: &str| {
-        let goal = Prover::new(&map).image(&region(&["0", "[0.1, 0.7]"]), &[Condition::parse(&field, text).unwrap()]).unwrap();
+        let goal =
+            Prover::new(&map).image(&region(&["0", "[0.1, 0.7]"]), &[Condition::parse(&field, text).unwrap()]).unwrap();
         goal.prove().unwrap().status()
     };
     assert_eq!(status("x > 0.0999999"), Status::Proved);

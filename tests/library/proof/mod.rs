@@ -9,23 +9,15 @@ mod zeros;
 use flowbox::linalg::DVector;
 use flowbox::{Coordinate, Dyn, Equations, Interval, IntervalScalar, PoincareMap, Region, Value};
 
+use crate::support::{system, value, values};
+
 type Map = PoincareMap<Interval, Dyn, Coordinate<Interval>>;
 
-fn value<S: IntervalScalar>(text: &str) -> S {
-    Value::parse(text).unwrap().enclose().unwrap()
-}
-
-fn values<S: IntervalScalar>(texts: &[&str]) -> DVector<S> {
-    DVector::from_iterator(texts.len(), texts.iter().map(|text| value(text)))
-}
-
 fn region(sides: &[&str]) -> Region<Interval, Dyn> {
-    let corner = |end: usize| DVector::from_fn(sides.len(), |i, _| Value::parse(sides[i]).unwrap().ends::<Interval>().unwrap()[end]);
+    let corner = |end: usize| {
+        DVector::from_fn(sides.len(), |i, _| Value::parse(sides[i]).unwrap().ends::<Interval>().unwrap()[end])
+    };
     Region::between(&corner(0), &corner(1)).unwrap()
-}
-
-fn system(equations: &[&str]) -> Equations {
-    Equations::parse(equations.iter().copied()).unwrap()
 }
 
 fn rossler() -> (Equations, Map) {

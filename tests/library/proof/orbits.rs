@@ -1,6 +1,8 @@
 use flowbox::linalg::DVector;
 use flowbox::proof::{PeriodicOrbit, Stability, prove_forced_orbit, prove_orbit};
-use flowbox::{Coordinate, DoubleWord, Dyn, Equations, ErrorKind, Interval, IntervalScalar, Nonlinear, PoincareMap, Result, Solver};
+use flowbox::{
+    Coordinate, DoubleWord, Dyn, Equations, ErrorKind, Interval, IntervalScalar, Nonlinear, PoincareMap, Result, Solver,
+};
 
 use super::{assert_encloses, system, value, values};
 
@@ -40,7 +42,9 @@ fn an_orbit_taken_twice_is_not_called_minimal() {
 
 #[test]
 fn complex_multipliers_are_enclosed() {
-    let orbit = upward(&[CIRCLE[0], CIRCLE[1], "u' = 0.1*u - 0.2*v", "v' = 0.2*u + 0.1*v"], 1, &["1.1", "0", "0.01", "0"]).unwrap();
+    let orbit =
+        upward(&[CIRCLE[0], CIRCLE[1], "u' = 0.1*u - 0.2*v", "v' = 0.2*u + 0.1*v"], 1, &["1.1", "0", "0.01", "0"])
+            .unwrap();
     let [first, second, last] = orbit.multipliers() else { panic!("three multipliers are expected") };
     assert_encloses(first.re(), "exp(0.2*pi)*cos(0.4*pi)", 1e-11);
     assert_encloses(&first.im().abs(), "exp(0.2*pi)*sin(0.4*pi)", 1e-11);
@@ -61,7 +65,8 @@ fn repelling_and_neutral_orbits_are_told_apart() {
 fn a_parameter_range_is_proved_as_a_whole() {
     let equations = ["x' = x*(m - x^2 - y^2) - y", "y' = y*(m - x^2 - y^2) + x"];
     let family = Equations::builder().equations(equations).parameter("m", "[0.999, 1.001]").build().unwrap();
-    let orbit = prove_orbit(&PoincareMap::new(family, Coordinate::new(1, 0).increasing()), &[values(&["1.1", "0"])]).unwrap();
+    let orbit =
+        prove_orbit(&PoincareMap::new(family, Coordinate::new(1, 0).increasing()), &[values(&["1.1", "0"])]).unwrap();
     for end in ["0.999", "1.001"] {
         assert_encloses(&orbit.point()[0], &format!("sqrt({end})"), 1.5e-3);
         assert_encloses(orbit.multipliers()[0].re(), &format!("exp(-4*pi*{end})"), 0.1);
@@ -91,7 +96,9 @@ fn a_return_of_a_forced_system_is_no_orbit() {
 fn a_forced_oscillator_has_its_closed_form() {
     // x = sin t solves x″ + x′ + x = cos t.
     let solver = Solver::new(system(&["x' = v", "v' = cos(t) - v - x"]));
-    let prove = |periods: usize, points: usize| prove_forced_orbit(&solver, value::<Interval>("2*pi"), periods, &vec![values(&["1", "1"]); points]);
+    let prove = |periods: usize, points: usize| {
+        prove_forced_orbit(&solver, value::<Interval>("2*pi"), periods, &vec![values(&["1", "1"]); points])
+    };
     for (periods, points) in [(1, 1), (1, 3), (2, 1), (2, 4)] {
         let orbit = prove(periods, points).unwrap();
         assert_encloses(&orbit.point()[0], "0", 1e-13);
@@ -113,7 +120,8 @@ fn a_lorenz_orbit_of_35_loops_is_proved_in_doubles() {
     // Viswanath, "Symbolic dynamics and periodic orbits of the Lorenz attractor".
     assert_encloses(short.period(), "1.5586522107162 +- 1e-13", 1e-13);
     let (two, three) = (short.points(), lorenz(3, &[values(&["-3.78", "-0.27", "27"])]).points());
-    let guess: Vec<DVector<Interval>> = "23322323332223".chars().flat_map(|block| if block == '2' { two.clone() } else { three.clone() }).collect();
+    let guess: Vec<DVector<Interval>> =
+        "23322323332223".chars().flat_map(|block| if block == '2' { two.clone() } else { three.clone() }).collect();
     assert_eq!(guess.len(), 35);
 
     let orbit = lorenz(35, &guess);
@@ -121,7 +129,10 @@ fn a_lorenz_orbit_of_35_loops_is_proved_in_doubles() {
     assert!(orbit.points().iter().flatten().all(|side| side.width().sup() < 1e-12));
     // Liouville: the multipliers' product is exp(T·div f).
     let product = *orbit.multipliers()[0].re() * *orbit.multipliers()[1].re();
-    assert!(orbit.multipliers()[0].re().inf() > 1e9 && product.contains(&(*orbit.period() * value::<Interval>("-41/3")).exp().unwrap()));
+    assert!(
+        orbit.multipliers()[0].re().inf() > 1e9
+            && product.contains(&(*orbit.period() * value::<Interval>("-41/3")).exp().unwrap())
+    );
 
     let finer: Vec<DVector<DoubleWord>> = two.iter().map(|point| point.map(|side| side.convert())).collect();
     let period = *lorenz(2, &finer).period();

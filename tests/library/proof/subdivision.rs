@@ -25,7 +25,10 @@ fn the_proved_pieces_cover_the_region_and_only_the_side_that_matters_is_cut() {
     let proved = Mutex::new(Vec::new());
     let record = |piece: &Region<Interval, Dyn>, depth: Option<usize>| {
         let finding = goal.examine(piece)?;
-        proved.lock().unwrap().extend((depth.is_some() && finding.verdict() == Verdict::Yes).then(|| piece.ranges().to_vec()));
+        proved
+            .lock()
+            .unwrap()
+            .extend((depth.is_some() && finding.verdict() == Verdict::Yes).then(|| piece.ranges().to_vec()));
         Ok(finding)
     };
     let outcome = goal.prove_with(record).unwrap();
@@ -39,7 +42,11 @@ fn the_proved_pieces_cover_the_region_and_only_the_side_that_matters_is_cut() {
 
 #[test]
 fn every_outcome_is_the_same_on_any_number_of_threads() {
-    let cases = [("0.250001", 100_000, Status::Proved), ("0.250001", 500, Status::Undecided), ("0.249999", 100_000, Status::Refuted)];
+    let cases = [
+        ("0.250001", 100_000, Status::Proved),
+        ("0.250001", 500, Status::Undecided),
+        ("0.249999", 100_000, Status::Refuted),
+    ];
     for (bound, budget, status) in cases {
         let run = || {
             let outcome = Goal::new(&region(&["[0, 1.3]"]), parabola(bound)).with_max_pieces(budget).prove().unwrap();

@@ -21,7 +21,10 @@ impl SmoothMap<Interval, Dyn> for CircleAndDiagonal {
 }
 
 fn both(sides: &[&str]) -> [Zeros<DVector<Interval>>; 2] {
-    [interval_newton(&CircleAndDiagonal, &values(sides)).unwrap(), krawczyk(&CircleAndDiagonal, &values(sides)).unwrap()]
+    [
+        interval_newton(&CircleAndDiagonal, &values(sides)).unwrap(),
+        krawczyk(&CircleAndDiagonal, &values(sides)).unwrap(),
+    ]
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! `flowbox map`.
 
 use flowbox::nalgebra::DMatrix;
-use flowbox::{Chart, Dyn, Image, IntervalScalar, WithDerivative, linalg};
+use flowbox::{Chart, Dyn, Image, IntervalScalar, Section, WithDerivative, linalg};
 
 use super::blocks::Blocks;
 use super::enclosures::Enclosures;
@@ -65,7 +65,12 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     let (pieces, chart) = (setup.region(0, shape, &system)?, chart(problem, &system, &setup)?);
     let (iterations, starts_on_section) =
         (setup.iterations(problem, problem.map_crossings()), setup.starts_on_section[0]);
-    let mut map = setup.map(problem, &system)?.with_iterations(iterations).with_start_on_section(starts_on_section);
+    let first_return = setup.map(problem, &system)?;
+    if problem.map.derivative && first_return.section().moves_with_parameters() {
+        answer.warn("the section moves with a parameter, so there is no derivative by the parameters".to_owned());
+    }
+    // Borrowed like the maps of the other commands, so that all share one compiled copy of the search.
+    let mut map = first_return.by_ref().with_iterations(iterations).with_start_on_section(starts_on_section);
     if let Some(chart) = &chart {
         map = map.with_chart(chart);
     }

@@ -42,6 +42,10 @@ impl<S: IntervalScalar> Section<S, Dyn> for AnySection<S> {
         either!(self.direction())
     }
 
+    fn moves_with_parameters(&self) -> bool {
+        either!(self.moves_with_parameters())
+    }
+
     fn value_over<A: Algebra<S>>(&self, algebra: &A, x: &[A::Value]) -> Result<Option<A::Value>> {
         either!(self.value_over(algebra, x))
     }
