@@ -80,6 +80,11 @@ impl<S: IntervalScalar> Evaluator<S> {
         &self.program.constants
     }
 
+    /// A time that stands for all, if the field does not depend on it.
+    pub(crate) fn any_time(&self) -> Result<S> {
+        self.tape().is_autonomous().then(S::zero).ok_or_else(|| Error::bad_input("the field depends on time"))
+    }
+
     /// The number of variables.
     pub fn dimension(&self) -> usize {
         self.tape().dimension()

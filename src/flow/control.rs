@@ -99,8 +99,8 @@ impl Control {
         tolerances.clone_from(&self.widths);
         let width = tolerances.iter().copied().fold(-1e9, f64::max);
         let size = crate::linalg::log2_norm(hull).max(-1e9);
-        // At the start, a tiny state says little about the size that the solution will have.
-        let typical = if self.memory.length == 0.0 && size < -30.0 { -30.0 } else { size.min(0.0) };
+        // A start at zero says nothing about the size that the solution will have.
+        let typical = if size < -1e8 { -200.0 } else { size.min(0.0) };
         let rounding = match self.settings.order {
             // A low order could reach the rounding error only by absurdly short steps.
             Some(order) => (self.precision + GUARD_BITS).min(9.0 * (order + 1) as f64),
@@ -119,7 +119,8 @@ impl Control {
         let demanded = self.settings.order.map_or(0.0, |order| {
             3.0 * (order as f64 - 4.0) + if corrects { corrector_gain(order).min(LARGEST_SLACK) } else { 0.0 }
         });
-        let mut bits = -jacobian_tolerance.unwrap_or(0.0);
+        // Even where nothing is asked of it, a very low order would need needlessly short steps.
+        let mut bits = (-jacobian_tolerance.unwrap_or(0.0)).max(14.0);
         for (tolerance, side) in tolerances.iter_mut().zip(hull) {
             let (own_size, own_width) = (side.approximate_log2(), *tolerance);
             let scale = own_size.max(typical);

@@ -3,14 +3,14 @@
 //! `S` is the set's. `B` bounds the remainder and the slopes, which need few bits. `H` carries the first terms at the
 //! centre, which need many.
 
-use super::control::{Control, Plan, corrector_gain};
-use super::head::Head;
+use super::control::{Control, Plan};
 use super::hermite::Corrector;
 use super::remainder::{Remainder, power_bound};
+use super::series::Expanded;
 use crate::field::Evaluator;
-use crate::field::jet::{self, Jet, Over, Partials};
+use crate::field::jet::{Over, Partials};
 use crate::interval::IntervalScalar;
-use crate::interval::logarithm::{exp2, log2, log2_width, power_of_two};
+use crate::interval::logarithm::{log2, log2_width};
 use crate::linalg::{self, symmetric_hull};
 use crate::set::Step;
 use crate::{Error, ErrorKind, Result};
@@ -39,80 +39,6 @@ pub(super) trait Expansion<S>: Send {
     fn column_width(&self, column: usize) -> f64;
 }
 
-/// The Taylor series about one time and state.
-pub(super) struct Expanded<B, H> {
-    pub(super) jet: Box<dyn Jet<B>>,
-    pub(super) head: Option<Head<H>>,
-    center: Vec<B>,
-    range: Vec<B>,
-    sums: Vec<[B; 2]>,
-    pub(super) unit: f64,
-}
-
-/// Factors for the terms of a series.
-pub(super) type Weights<'a, B, H> = Option<(&'a [B], &'a [H])>;
-
-impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
-    pub(super) fn new<S: IntervalScalar>(field: &Evaluator<S>, highest_order: usize, with_head: bool) -> Result<Self> {
-        let constants: Vec<B> = field.constants().iter().map(S::convert).collect();
-        Ok(Self {
-            jet: jet::new(field.tape(), &constants, highest_order + 1),
-            head: with_head.then(|| Head::new(field, highest_order)).transpose()?,
-            center: Vec::new(),
-            range: Vec::new(),
-            sums: vec![[B::zero(), B::zero()]; field.dimension()],
-            unit: 1.0,
-        })
-    }
-
-    pub(super) fn expand<S: IntervalScalar>(
-        &mut self,
-        time: &S,
-        [center, range]: [&[S]; 2],
-        unit: f64,
-        order: usize,
-    ) -> Result<()> {
-        if unit != self.unit {
-            self.jet.set_unit(unit);
-            self.unit = unit;
-        }
-        for (coarse, fine) in [(&mut self.center, center), (&mut self.range, range)] {
-            coarse.clear();
-            coarse.extend(fine.iter().map(S::convert));
-        }
-        self.jet.expand(&time.convert(), &self.center, &self.range, order)
-    }
-
-    pub(super) fn head_order(&self) -> usize {
-        self.head.as_ref().map_or(0, Head::order)
-    }
-
-    /// Calls `visit(variable, at the centre, over the range)` with the sums of all terms but the constant.
-    pub(super) fn increments<S: IntervalScalar>(
-        &mut self,
-        theta: &S,
-        order: usize,
-        weights: Weights<'_, B, H>,
-        mut visit: impl FnMut(usize, H, &B),
-    ) {
-        let (coarse, fine) = (weights.map(|weights| weights.0), weights.map(|weights| weights.1));
-        let above = self.head_order().min(order);
-        self.jet.sum(&theta.convert(), above, order, coarse, &mut self.sums);
-        let Some(head) = self.head.as_ref().filter(|_| above > 0) else {
-            return self.sums.iter().enumerate().for_each(|(i, [center, range])| visit(i, center.convert(), range));
-        };
-        let (theta_fine, theta_coarse): (H, B) = (theta.convert(), theta.convert());
-        for (i, [center, range]) in self.sums.iter().enumerate() {
-            let mut sum = range.clone();
-            for k in (1..=above).rev() {
-                let coefficient = self.jet.coefficient(Over::Range, i, k);
-                sum = (sum + coarse.map_or(coefficient.clone(), |weights| coefficient * &weights[k])) * &theta_coarse;
-            }
-            visit(i, head.increment(i, &theta_fine, above, fine, center.convert()), &sum);
-        }
-    }
-}
-
 pub(super) struct Engine<B, H> {
     pub(super) series: Expanded<B, H>,
     pub(super) remainder: Remainder<B>,
@@ -125,15 +51,10 @@ pub(super) struct Engine<B, H> {
     jacobian_size: B,
     matrix: Vec<B>,
     /// |σ|, which lasts from step to step.
-    unit: f64,
+    pub(super) unit: f64,
 }
 
-/// Keeps eight bits, so that sums of steps stay exact.
-fn shorten(length: f64) -> f64 {
-    f64::from_bits(length.to_bits() & !((1 << 44) - 1))
-}
-
-fn failed(message: &str) -> Error {
+pub(super) fn failed(message: &str) -> Error {
     Error::new(ErrorKind::StepFailed, message)
 }
 
@@ -151,102 +72,6 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             matrix: vec![B::zero(); n * (n + field.parameters().len())],
             unit: 1.0,
         })
-    }
-
-    /// Expands in a time unit that keeps the last coefficients in range, and predicts log₂ of the step from them.
-    fn expand_in_range<S: IntervalScalar>(&mut self, start: &Start<S>, control: &Control) -> Result<f64> {
-        let (plan, order) = (&control.plan, self.order);
-        let slack = plan.corrector_slack.unwrap_or(0.0);
-        let mut may_grow = true;
-        loop {
-            self.series.expand(&start.time, [&start.center, &start.range], start.direction * self.unit, order)?;
-            let (mut top, mut predicted) = (-1e9_f64, 1e9_f64);
-            for (i, tolerance) in plan.tolerances.iter().enumerate() {
-                for k in order.max(2) - 1..=order {
-                    let size = self.series.jet.coefficient(Over::Range, i, k).approximate_log2();
-                    top = top.max(size);
-                    // The remainder has order + 1 factors of the step. At a low order, k would be far too few.
-                    let scale = if order < 8 { plan.size.max(0.0) } else { tolerance + slack };
-                    let reach = (scale - size) / k as f64 + (tolerance + slack - scale) / (order + 1) as f64;
-                    predicted = predicted.min(reach);
-                }
-            }
-            let (exponent, relative) = (log2(self.unit), top - plan.size.max(0.0));
-            let headroom = log2(control.ceiling(f64::INFINITY)) - exponent;
-            let change = if relative > 300.0 || top > 1000.0 {
-                may_grow = false;
-                -(relative.clamp(300.0, 1000.0) / order as f64).ceil()
-            } else if may_grow && top < -600.0 {
-                ((-300.0 - top) / order as f64).min(headroom).floor().max(0.0)
-            } else {
-                0.0
-            };
-            if change == 0.0 {
-                return Ok(predicted + exponent);
-            }
-            if exponent + change < -900.0 {
-                return Err(failed("the solution or its derivatives overflow"));
-            }
-            self.unit = power_of_two((exponent + change) as i32);
-        }
-    }
-
-    /// log₂ of the factor by which the step could change for its remainders to meet their tolerances.
-    fn margin(&self, plan: &Plan, theta: f64) -> f64 {
-        let worst = |bounds: &[B], allowance: f64| {
-            bounds
-                .iter()
-                .zip(&plan.tolerances)
-                .map(|(bound, tolerance)| tolerance + allowance - bound.approximate_log2())
-                .fold(1e9, f64::min)
-        };
-        let mut room = worst(&self.remainder.bounds, plan.corrector_slack.unwrap_or(0.0));
-        if plan.corrector_slack.is_some() {
-            // Where the corrector is no better than its predictor, the predictor's step stands.
-            room = room
-                .min(worst(&self.remainder.everywhere, corrector_gain(self.order)))
-                .max(worst(&self.remainder.bounds, 0.0));
-        }
-        if let Some(tolerance) = plan.jacobian_tolerance {
-            room = room.min(
-                tolerance.max(-f64::from(B::PRECISION) * 2.0) - linalg::log2_norm(&self.remainder.jacobian_bounds),
-            );
-        }
-        room / (self.order + 1) as f64 - log2(theta)
-    }
-
-    /// Finds a step that is validated and meets the tolerances.
-    fn validate<S: IntervalScalar>(&mut self, start: &Start<S>, control: &mut Control, predicted: f64) -> Result<f64> {
-        // Raised so that it still reaches its goal once it is shortened.
-        let [shortest, limit] = [start.lengths[0], start.lengths[1] * 1.01];
-        let time: B = start.time.convert();
-        let mut length = shorten(control.first_try(predicted, limit).min(self.unit * 1e100));
-        let (mut cause, mut retreat) = (None, -1.0_f64);
-        while length >= shortest.min(start.lengths[1]) && length / self.unit > 1e-290 {
-            let (plan, theta) = (&control.plan, length / self.unit);
-            let pads = plan.tolerances.iter().map(|tolerance| tolerance + plan.corrector_slack.unwrap_or(0.0) + 4.0);
-            let proved =
-                self.remainder.enclose(&mut *self.series.jet, (&time, self.series.unit, theta), self.order, pads);
-            if proved.is_ok() && plan.jacobian_tolerance.is_some() {
-                self.remainder.enclose_jacobian(&mut *self.series.jet, self.order);
-            }
-            let margin = if proved.is_ok() { self.margin(plan, theta) } else { f64::NEG_INFINITY };
-            if matches!(proved, Ok(true)) && margin > -0.5 {
-                // The remainder holds for any shorter step, so a small excess is removed at no cost.
-                let ideal = log2(length) + if margin > 0.0 { 0.6 * margin } else { 0.8 * margin };
-                if margin < 0.0 {
-                    length = shorten(length * exp2(margin));
-                }
-                control.accept(length, predicted, ideal);
-                return Ok(length);
-            }
-            cause = proved.err();
-            length = shorten(length * exp2((0.7 * margin).clamp(retreat, -0.4)));
-            retreat = (2.0 * retreat).max(-16.0);
-        }
-        Err(cause.unwrap_or_else(|| {
-            failed("no step could be validated: the solution blows up, or the set has grown too wide")
-        }))
     }
 
     /// How many terms at the centre would round by more than the tolerance in `B`.

@@ -11,7 +11,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::engine::{Engine, Expanded, Start, distribute};
+use super::engine::{Engine, Start, distribute};
+use super::series::Expanded;
 use crate::Result;
 use crate::field::jet::Partials;
 use crate::interval::IntervalScalar;

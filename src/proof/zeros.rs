@@ -55,6 +55,8 @@ fn test<S: IntervalScalar, D: Dimension>(
 
 /// One step of the interval Newton method: c − Dg(X)⁻¹g(c).
 ///
+/// An [`Evaluator`](crate::field::Evaluator) serves as `g` too, and then no derivative need be written.
+///
 /// ```
 /// use flowbox::linalg::{DMatrix, DVector, Vector};
 /// use flowbox::nalgebra::{dmatrix, dvector, vector};

@@ -55,7 +55,7 @@ impl<S: IntervalScalar, D: Dimension> Affine<S, D> {
         let n = center.len();
         let mut error: Vec<S> = center.iter_mut().map(S::split_off_radius).collect();
         let mut generators = vec![S::zero(); n];
-        let single = motions == [Motion::Sheared];
+        let single = motions == [Motion::Guarded];
         let framed = (single && n > 0 && edges.ncols() <= n).then(|| Remainder::parallelepiped(&edges, &error).ok());
         let remainder = framed.flatten().unwrap_or_else(|| {
             for (index, entry) in edges.iter_mut().enumerate() {
@@ -197,7 +197,7 @@ macro_rules! affine_set {
 affine_set!(
     /// x + Br, where B follows the flow and is made orthogonal again when it nears a singular matrix.
     Parallelepiped,
-    Sheared
+    Guarded
 );
 
 affine_set!(

@@ -35,7 +35,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::Result;
 use crate::error::check_size;
-use crate::field::Algebra;
+use crate::field::{Algebra, Evaluator};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 
@@ -50,6 +50,21 @@ pub trait SmoothMap<S: IntervalScalar, D: Dimension> {
     /// The values over another algebra, if the function can be run there. A curved set gets tighter bounds from it.
     fn value_over<A: Algebra<S>>(&self, _algebra: &A, _x: &[A::Value]) -> Result<Option<Vec<A::Value>>> {
         Ok(None)
+    }
+}
+
+/// A field as a function of the state, as when looking for its equilibria. It must not depend on time.
+impl<S: IntervalScalar, D: Dimension> SmoothMap<S, D> for Evaluator<S> {
+    fn value(&self, x: &Vector<S, D>) -> Result<DVector<S>> {
+        self.value(&self.any_time()?, x.as_slice())
+    }
+
+    fn jacobian(&self, x: &Vector<S, D>) -> Result<DMatrix<S>> {
+        self.jacobian(&self.any_time()?, x.as_slice())
+    }
+
+    fn value_over<A: Algebra<S>>(&self, algebra: &A, x: &[A::Value]) -> Result<Option<Vec<A::Value>>> {
+        self.value_over(algebra, &self.any_time()?, x).map(Some)
     }
 }
 

@@ -8,8 +8,6 @@ use crate::interval::logarithm::exp2;
 use crate::linalg::{self, approximate};
 use crate::{Error, ErrorKind, Result};
 
-/// A sheared frame has collapsed once its inverse has an entry above this.
-const LARGEST_SKEW: f64 = 1e6;
 /// A second frame that collapses within this many steps costs more than it gives, and rests for four times as many.
 const TRIAL_STEPS: i32 = 12;
 
@@ -21,6 +19,19 @@ pub(super) enum Motion {
     Orthogonal,
     /// As the flow shears it, until it collapses: the paper's B.
     Sheared,
+    /// The same with an earlier collapse, for a frame that stands alone: a new error grows by its skew on entering.
+    Guarded,
+}
+
+impl Motion {
+    /// A frame that is sheared has collapsed once its inverse has an entry above this.
+    fn largest_skew(self) -> Option<f64> {
+        match self {
+            Self::Orthogonal => None,
+            Self::Sheared => Some(1e6),
+            Self::Guarded => Some(30.0),
+        }
+    }
 }
 
 /// The matrices `basis`·q for q in `coordinates`. Both are stored by columns.
@@ -53,10 +64,10 @@ impl<S: IntervalScalar> Frame<S> {
     fn choose(&self, image: &[S], [basis, inverse, spare, weights]: [&mut [f64]; 4]) -> bool {
         let n = weights.len();
         basis.iter_mut().zip(image).for_each(|(entry, image)| *entry = image.approximate());
-        if self.motion == Motion::Sheared {
+        if let Some(largest_skew) = self.motion.largest_skew() {
             let full = basis.chunks_exact_mut(n).all(|column| approximate::normalize(column) > 0.0);
             spare.copy_from_slice(basis);
-            if full && approximate::invert(spare, inverse, n) && inverse.iter().all(|entry| entry.abs() < LARGEST_SKEW)
+            if full && approximate::invert(spare, inverse, n) && inverse.iter().all(|entry| entry.abs() < largest_skew)
             {
                 return true;
             }
@@ -144,6 +155,7 @@ impl<S: IntervalScalar> Remainder<S> {
         let unit = |j: usize| if j < basis.ncols() { S::one().symmetric() } else { S::zero() };
         let mut remainder = Self::new(n, &[Motion::Sheared], &(0..n).map(unit).collect::<Vec<_>>());
         remainder.advance(linalg::padded(basis, n).as_slice(), error)?;
+        remainder.frames.iter_mut().for_each(|frame| frame.motion = Motion::Guarded);
         Ok(remainder)
     }
 

@@ -66,3 +66,19 @@ fn a_high_fixed_order_does_not_widen_a_wide_set() {
     let high = Settings::default().with_method(Method::HermiteObreshkov).with_order(40);
     assert!(image_width(high) < 1.2 * image_width(Settings::default()));
 }
+
+#[test]
+fn accuracy_is_relative_at_any_scale() {
+    for scale in ["1e-200", "1e200"] {
+        let end = Solver::new(system(&["x' = y", "y' = -x"])).flow(&doubleton(&[scale, "0"]), 0, 10).unwrap();
+        assert_is(&(end.hull()[0] / value::<Interval>(scale)), "cos(10)", 8);
+    }
+}
+
+#[test]
+fn a_parallelepiped_survives_a_strong_contraction() {
+    let lorenz = Solver::new(system(&["x' = 10*(y - x)", "y' = x*(28 - z) - y", "z' = x*y - 8/3*z"]));
+    let end = |kind| lorenz.flow(&set::<Interval>(kind, &["15 +- 1e-6", "15", "36"]), 0, 5).unwrap().hull()[2];
+    let (found, tight) = (end(SetKind::Parallelepiped), end(SetKind::Tripleton));
+    assert!(found.contains(&tight.midpoint()) && width(&found) < 100.0 * width(&tight));
+}

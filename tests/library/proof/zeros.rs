@@ -1,10 +1,11 @@
+use flowbox::field::Evaluator;
 use flowbox::linalg::{DMatrix, DVector};
 use flowbox::nalgebra::{dmatrix, dvector};
 use flowbox::proof::{Zeros, interval_newton, krawczyk};
 use flowbox::set::SmoothMap;
 use flowbox::{Dyn, Interval, IntervalScalar, Result};
 
-use super::{assert_encloses, values};
+use super::{assert_encloses, system, values};
 
 /// Zeros at ±(√2, √2).
 struct CircleAndDiagonal;
@@ -46,4 +47,14 @@ fn a_box_with_two_zeros_is_undecided_and_keeps_both() {
         let Zeros::Undecided(rest) = zeros else { panic!("{zeros:?}") };
         assert!(rest.iter().all(|side| side.contains(&values(&["0 +- sqrt(2)"])[0])));
     }
+}
+
+#[test]
+fn an_equilibrium_is_a_zero_of_its_field() {
+    let test = |field: &[&str]| {
+        krawczyk(&Evaluator::new(&system(field)).unwrap(), &values::<Interval>(&["[3.1, 3.2]", "0 +- 0.1"]))
+    };
+    let Ok(Zeros::Unique(top)) = test(&["x' = v", "v' = -sin(x)"]) else { panic!("the equilibrium was not isolated") };
+    assert_encloses(&top[0], "pi", 1e-3);
+    assert!(test(&["x' = v", "v' = t - sin(x)"]).is_err());
 }

@@ -1,0 +1,80 @@
+//! The Taylor series about one time and state: all terms in few bits, and the first ones at the centre in many.
+
+use super::head::Head;
+use crate::Result;
+use crate::field::Evaluator;
+use crate::field::jet::{self, Jet, Over};
+use crate::interval::IntervalScalar;
+
+pub(super) struct Expanded<B, H> {
+    pub(super) jet: Box<dyn Jet<B>>,
+    pub(super) head: Option<Head<H>>,
+    center: Vec<B>,
+    range: Vec<B>,
+    pub(super) sums: Vec<[B; 2]>,
+    pub(super) unit: f64,
+}
+
+/// Factors for the terms of a series.
+pub(super) type Weights<'a, B, H> = Option<(&'a [B], &'a [H])>;
+
+impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
+    pub(super) fn new<S: IntervalScalar>(field: &Evaluator<S>, highest_order: usize, with_head: bool) -> Result<Self> {
+        let constants: Vec<B> = field.constants().iter().map(S::convert).collect();
+        Ok(Self {
+            jet: jet::new(field.tape(), &constants, highest_order + 1),
+            head: with_head.then(|| Head::new(field, highest_order)).transpose()?,
+            center: Vec::new(),
+            range: Vec::new(),
+            sums: vec![[B::zero(), B::zero()]; field.dimension()],
+            unit: 1.0,
+        })
+    }
+
+    pub(super) fn expand<S: IntervalScalar>(
+        &mut self,
+        time: &S,
+        [center, range]: [&[S]; 2],
+        unit: f64,
+        order: usize,
+    ) -> Result<()> {
+        if unit != self.unit {
+            self.jet.set_unit(unit);
+            self.unit = unit;
+        }
+        for (coarse, fine) in [(&mut self.center, center), (&mut self.range, range)] {
+            coarse.clear();
+            coarse.extend(fine.iter().map(S::convert));
+        }
+        self.jet.expand(&time.convert(), &self.center, &self.range, order)
+    }
+
+    pub(super) fn head_order(&self) -> usize {
+        self.head.as_ref().map_or(0, Head::order)
+    }
+
+    /// Calls `visit(variable, at the centre, over the range)` with the sums of all terms but the constant.
+    pub(super) fn increments<S: IntervalScalar>(
+        &mut self,
+        theta: &S,
+        order: usize,
+        weights: Weights<'_, B, H>,
+        mut visit: impl FnMut(usize, H, &B),
+    ) {
+        let (coarse, fine) = (weights.map(|weights| weights.0), weights.map(|weights| weights.1));
+        let above = self.head_order().min(order);
+        self.jet.sum(&theta.convert(), above, order, coarse, &mut self.sums);
+        let Some(head) = self.head.as_ref().filter(|_| above > 0) else {
+            return self.sums.iter().enumerate().for_each(|(i, [center, range])| visit(i, center.convert(), range));
+        };
+        let (theta_fine, theta_coarse): (H, B) = (theta.convert(), theta.convert());
+        for (i, [center, range]) in self.sums.iter().enumerate() {
+            let mut sum = range.clone();
+            for k in (1..=above).rev() {
+                let coefficient = self.jet.coefficient(Over::Range, i, k);
+                sum = (sum + coarse.map_or(coefficient.clone(), |weights| coefficient * &weights[k])) * &theta_coarse;
+            }
+            visit(i, head.increment(i, &theta_fine, above, fine, center.convert()), &sum);
+        }
+    }
+}
