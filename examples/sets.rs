@@ -96,7 +96,7 @@ impl Problem {
 }
 
 fn cell(result: &Result<(f64, f64)>) -> String {
-    result.as_ref().map_or("fails".to_owned(), |(width, time)| format!("{width:.4} in {time:.1} ms"))
+    result.as_ref().map_or("fails".to_owned(), |(width, time)| format!("{width:.5} in {time:.2} ms"))
 }
 
 fn print_tables(problems: &[Problem]) -> Result<()> {
@@ -105,7 +105,7 @@ fn print_tables(problems: &[Problem]) -> Result<()> {
     println!("|---|{}", "---|".repeat(problems.len()));
     let sampled = |problem: &Problem| {
         let hull = problem.samples(11)?.iter().map(|image| image[problem.component]).reduce(|a, b| a.hull(&b));
-        Ok(format!("{:.4}", hull.map_or(0.0, |hull| hull.width().sup())))
+        Ok(format!("{:.5}", hull.map_or(0.0, |hull| hull.width().sup())))
     };
     row("sampled image", problems.iter().map(sampled).collect::<Result<_>>()?);
     for (name, kind) in SETS {
@@ -132,7 +132,7 @@ fn draw(problem: &Problem, path: &str) -> Result<(), Box<dyn Error>> {
         ("tripleton", RGBColor(213, 94, 0), image(SetKind::Tripleton)?),
         ("polynomial", RGBColor(0, 114, 178), image(SetKind::Polynomial)?),
     ];
-    let reach = |i: usize| -1.3 * boxes[0].2[i].magnitude()..1.3 * boxes[0].2[i].magnitude();
+    let reach = |i: usize| -1.1 * boxes[0].2[i].magnitude()..1.1 * boxes[0].2[i].magnitude();
     let root = SVGBackend::new(path, (720, 420)).into_drawing_area();
     root.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&root)
@@ -140,10 +140,12 @@ fn draw(problem: &Problem, path: &str) -> Result<(), Box<dyn Error>> {
         .margin(12)
         .x_label_area_size(40)
         .y_label_area_size(64)
-        .build_cartesian_2d(reach(1), reach(2))?;
+        .build_cartesian_2d(reach(1), reach(2).start..1.5 * reach(2).end)?;
     chart
         .configure_mesh()
         .disable_mesh()
+        .x_label_formatter(&|x| format!("{:.2}", x + 1e-9))
+        .y_label_formatter(&|y| format!("{:.3}", y + 1e-9))
         .label_style(("sans-serif", 14))
         .x_desc("expanding coordinate")
         .y_desc("contracting coordinate")
@@ -164,7 +166,7 @@ fn draw(problem: &Problem, path: &str) -> Result<(), Box<dyn Error>> {
         .label_font(("sans-serif", 14))
         .background_style(WHITE)
         .border_style(BLACK)
-        .position(SeriesLabelPosition::UpperRight)
+        .position(SeriesLabelPosition::UpperMiddle)
         .draw()?;
     Ok(root.present()?)
 }

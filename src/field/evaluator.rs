@@ -176,13 +176,17 @@ impl<S: IntervalScalar> Evaluator<S> {
         let mut columns = Vec::with_capacity(self.tape().outputs.len() * x.len());
         for variable in 0..x.len() {
             *tangents.at_mut(variable, 0) = S::one();
-            self.program.continue_tangents(&Scalars, Whole, &mut S::zero(), (&values, &mut tangents), 0);
-            for combination in &self.tape().combinations {
-                let mut sum = S::zero();
-                combination
-                    .iter()
-                    .for_each(|&(constant, node)| sum.add_product(&self.constants()[constant], tangents.at(node, 0)));
-                columns.push(sum);
+            let (operations, mut sum) = ((&self.tape().nodes[..], &self.tape().differentiated[..]), S::zero());
+            self.program.continue_tangents(
+                (&Scalars, Whole),
+                &mut sum,
+                operations,
+                (&values.view(), &mut tangents.view_mut()),
+                0,
+            );
+            for term in &self.tape().terms {
+                sum.add_product(&self.constants()[term.constant], tangents.at(term.node, 0));
+                columns.extend(term.completes.map(|_| std::mem::replace(&mut sum, S::zero())));
             }
             tangents.at_mut(variable, 0).clear();
         }

@@ -7,6 +7,7 @@
 mod tests;
 
 use std::any::Any;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::lanes::{Fused, LANES, Lanes, Plain};
@@ -43,6 +44,8 @@ pub(crate) trait Jet<S>: Send {
     fn coefficient(&self, over: Over, variable: usize, k: usize) -> S;
     /// Writes Σ cₖθ^(k − `above`) over `above` < k ≤ `order`, for the centre and for the range.
     fn sum(&mut self, theta: &S, above: usize, order: usize, weights: Option<&[S]>, sums: &mut [[S; 2]]);
+    /// Writes intervals [−s, s] with s at least Σ width(cₖ)·θ^(k − first) over the orders, for the range.
+    fn sum_widths(&mut self, theta: &S, orders: RangeInclusive<usize>, sums: &mut [S]);
     /// Writes the Taylor polynomial of the range on each of several intervals of θ.
     fn sum_stretches(&mut self, thetas: &[S; STRETCHES], order: usize, boxes: &mut [[S; STRETCHES]]);
     fn expand_partials(&mut self, kind: Partials, order: usize);
@@ -111,11 +114,11 @@ struct Terms<'a, S, V> {
     series: &'a Series<V>,
     /// The one lane to read, if not all.
     lane: Option<usize>,
-    orders: std::ops::RangeInclusive<usize>,
+    orders: RangeInclusive<usize>,
     weights: Option<&'a [S]>,
 }
 
-/// Writes Σ cₖθ^(k − first) for each variable. The variables go in the inner loop, so their sums overlap in time.
+/// Writes Σ cₖθ^(k − first) for each variable.
 #[inline(always)]
 fn horner<S: IntervalScalar, L: Lanes<S>>(
     lanes: L,
@@ -124,21 +127,23 @@ fn horner<S: IntervalScalar, L: Lanes<S>>(
     totals: &mut [L::Value],
 ) {
     let zero = lanes.constant(&S::zero());
-    totals.iter_mut().for_each(|total| total.clone_from(&zero));
     let (first, last) = terms.orders.into_inner();
-    for k in (first..last + 1).rev() {
-        let Some(weights) = terms.weights else {
-            for (variable, total) in totals.iter_mut().enumerate() {
-                lanes.horner_step(total, theta, terms.series.at(variable, k), terms.lane);
+    for (variable, result) in totals.iter_mut().enumerate() {
+        let (mut total, coefficients) =
+            (zero.clone(), terms.series.head(variable, last + 1).get(first..).unwrap_or(&[]));
+        if let Some(weights) = terms.weights {
+            let mut sum = lanes.new_sum();
+            for (coefficient, weight) in coefficients.iter().zip(&weights[first..]).rev() {
+                lanes.add_product(&mut sum, &total, theta);
+                lanes.add_product(&mut sum, &lanes.constant(weight), coefficient);
+                lanes.finish(&mut sum, &mut total);
             }
-            continue;
-        };
-        let (weight, mut sum) = (lanes.constant(&weights[k]), lanes.new_sum());
-        for (variable, total) in totals.iter_mut().enumerate() {
-            lanes.add_product(&mut sum, total, theta);
-            lanes.add_product(&mut sum, &weight, terms.series.at(variable, k));
-            lanes.finish(&mut sum, total);
+        } else {
+            for coefficient in coefficients.iter().rev() {
+                lanes.horner_step(&mut total, theta, coefficient, terms.lane);
+            }
         }
+        *result = total;
     }
 }
 
@@ -210,6 +215,19 @@ impl<S: IntervalScalar, L: Lanes<S>> Jet<S> for LaneJet<S, L> {
                 }
             },
         );
+    }
+
+    fn sum_widths(&mut self, theta: &S, orders: RangeInclusive<usize>, sums: &mut [S]) {
+        let lanes = self.lanes.first(2);
+        let terms = Terms { series: &self.values, lane: None, orders, weights: None };
+        lanes.run(
+            #[inline(always)]
+            || horner(lanes, terms, &lanes.constant(theta), &mut self.totals),
+        );
+        // For a point θ ≥ 0, interval arithmetic adds up the widths of the terms.
+        for (sum, total) in sums.iter_mut().zip(&self.totals) {
+            *sum = lanes.get(total, Over::Range as usize).width().symmetric();
+        }
     }
 
     fn sum_stretches(&mut self, thetas: &[S; STRETCHES], order: usize, boxes: &mut [[S; STRETCHES]]) {

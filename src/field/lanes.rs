@@ -8,6 +8,8 @@ use crate::interval::simd::{BallSum, Balls, Instructions};
 use crate::interval::{Function, Interval, IntervalScalar};
 
 pub(super) const LANES: usize = 4;
+/// The longest sum is the tangent of a product: two convolutions.
+const MOST_TERMS: usize = 2 * crate::limits::ORDER + 16;
 
 pub(super) trait Lanes<S: IntervalScalar>: Algebra<S, Value: Send> + Copy + Send + 'static {
     /// The same algebra, free to ignore all but the first `count` lanes.
@@ -56,7 +58,7 @@ impl<I: Instructions> Algebra<Interval> for Fused<I> {
 
     #[inline(always)]
     fn finish(&self, sum: &mut BallSum, total: &mut Balls) {
-        *total = sum.total(self.cpu);
+        *total = sum.total(self.cpu, MOST_TERMS);
         *sum = BallSum::EMPTY;
     }
 
@@ -100,7 +102,7 @@ impl<I: Instructions> Lanes<Interval> for Fused<I> {
     fn horner_step(&self, total: &mut Balls, x: &Balls, value: &Balls, lane: Option<usize>) {
         let mut sum = BallSum::starting_at(self.cpu, &lane.map_or(*value, |lane| value.broadcast(lane)));
         sum.add_product(self.cpu, total, x);
-        *total = sum.total(self.cpu);
+        *total = sum.total(self.cpu, 2);
     }
 
     #[inline(always)]

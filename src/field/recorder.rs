@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use num_traits::{Signed, ToPrimitive};
 
 use super::constant::{ConstantId, Constants};
-use super::tape::{Node, NodeId, Operation, Parameter, Tape};
+use super::tape::{Node, NodeId, Operation, Parameter, Tape, Term};
 use crate::interval::{DoubleWord, Function, IntervalScalar};
 use crate::{Error, Result, limits};
 
@@ -268,13 +268,22 @@ impl Recorder {
             }
         }
         // A linear output that nothing else reads is fused with the integration that follows it.
-        let combination = |&output: &NodeId| match &self.nodes[output].operation {
-            Operation::Linear { terms, .. } if !shared[output] => terms.clone(),
-            _ => vec![(Constants::ONE, output)],
+        let combination = |(index, &output): (usize, &NodeId)| {
+            let terms = match &self.nodes[output].operation {
+                Operation::Linear { terms, .. } if terms.is_empty() => vec![(Constants::ZERO, self.dimension)],
+                Operation::Linear { terms, .. } if !shared[output] => terms.clone(),
+                _ => vec![(Constants::ONE, output)],
+            };
+            let count = terms.len();
+            terms.into_iter().zip(1..).map(move |((constant, node), place)| Term {
+                constant,
+                node,
+                completes: (place == count).then_some(index),
+            })
         };
-        let combinations: Vec<Vec<(ConstantId, NodeId)>> = outputs.iter().map(combination).collect();
+        let terms: Vec<Term> = outputs.iter().enumerate().flat_map(combination).collect();
         let mut read = vec![false; self.nodes.len()];
-        combinations.iter().flatten().for_each(|term| read[term.1] = true);
+        terms.iter().for_each(|term| read[term.node] = true);
         for (id, node) in self.nodes.iter().enumerate().rev() {
             if read[id] {
                 node.operation.operands().for_each(|operand| read[operand] = true);
@@ -285,6 +294,6 @@ impl Recorder {
         let fused = |id: NodeId| matches!(self.nodes[id].operation, Operation::Linear { .. }) && !shared[id];
         let continued = operations().filter(|&id| self.nodes[id].degree > 0 && !fused(id)).collect();
         let Self { dimension, nodes, parameters, constants, .. } = self;
-        Tape { dimension, nodes, outputs, parameters, constants, combinations, continued, differentiated }
+        Tape { dimension, nodes, outputs, parameters, constants, terms, continued, differentiated }
     }
 }

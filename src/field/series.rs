@@ -1,10 +1,11 @@
 //! The Taylor recurrences of a tape, over any algebra.
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use super::algebra::Algebra;
 use super::constant::Constants;
-use super::tape::{NodeId, Operation, Tape};
+use super::tape::{Node, NodeId, Operation, Tape, Term};
 use crate::Result;
 use crate::interval::{Function, IntervalScalar};
 
@@ -29,16 +30,54 @@ impl<V: Clone> Series<V> {
         &self.values[node * self.stride + k]
     }
 
+    #[inline(always)]
+    pub(crate) fn at_mut(&mut self, node: NodeId, k: usize) -> &mut V {
+        &mut self.values[node * self.stride + k]
+    }
+}
+
+/// A series, borrowed so that its address and stride stay in registers while its entries are written.
+pub(super) struct View<T> {
+    values: T,
+    stride: usize,
+}
+
+impl<V> Series<V> {
+    #[inline(always)]
+    pub(super) fn view(&self) -> View<&[V]> {
+        View { values: &self.values, stride: self.stride }
+    }
+
+    #[inline(always)]
+    pub(super) fn view_mut(&mut self) -> View<&mut [V]> {
+        View { values: &mut self.values, stride: self.stride }
+    }
+}
+
+impl<V, T: Deref<Target = [V]>> View<T> {
+    /// The coefficients of a node from order `first` to order `last`.
+    #[inline(always)]
+    pub(super) fn orders(&self, node: NodeId, first: usize, last: usize) -> &[V] {
+        &self.values[node * self.stride + first..node * self.stride + last + 1]
+    }
+
+    #[inline(always)]
+    pub(super) fn at(&self, node: NodeId, k: usize) -> &V {
+        &self.values[node * self.stride + k]
+    }
+}
+
+impl<V: Clone> View<&mut [V]> {
+    #[inline(always)]
+    pub(super) fn at_mut(&mut self, node: NodeId, k: usize) -> &mut V {
+        &mut self.values[node * self.stride + k]
+    }
+
     /// Copies coefficient k from an earlier node.
     #[inline(always)]
     pub(super) fn copy(&mut self, from: NodeId, to: NodeId, k: usize) {
         let (earlier, rest) = self.values.split_at_mut(to * self.stride + k);
         rest[0].clone_from(&earlier[from * self.stride + k]);
-    }
-
-    #[inline(always)]
-    pub(crate) fn at_mut(&mut self, node: NodeId, k: usize) -> &mut V {
-        &mut self.values[node * self.stride + k]
     }
 }
 
@@ -53,20 +92,46 @@ pub(crate) struct Program<V> {
     reciprocals: Vec<V>,
     /// σ.
     unit: V,
-    /// For each order k, the constants of the outputs' combinations times σ/(k + 1).
-    integrators: Vec<Vec<V>>,
+    /// For each order k, the constants of the outputs' terms times σ/(k + 1).
+    pub(super) integrators: Vec<Vec<V>>,
     /// Whether leading products must keep their signs: they go into a function with a domain, or are the result.
     sharp: bool,
 }
 
-/// Calls `term(j, k − j)` for each j from `first` at which neither factor is known to vanish.
+/// The j from `first` to k at which neither aⱼ nor b_{k−j} is known to vanish, given the degrees of a and b.
 #[inline(always)]
-pub(super) fn convolve<A, B>(a: &[A], b: &[B], first: usize, degrees: [usize; 2], mut term: impl FnMut(&A, &B)) {
-    let k = a.len() - 1;
+pub(super) fn overlap(first: usize, k: usize, degrees: [usize; 2]) -> Option<(usize, usize)> {
     let (first, last) = (first.max(k.saturating_sub(degrees[1])), k.min(degrees[0]));
-    if first <= last {
-        for (a, b) in a[first..=last].iter().zip(b[k - last..=k - first].iter().rev()) {
-            term(a, b);
+    (first <= last).then_some((first, last))
+}
+
+/// Calls `term` with the entries of `a` and those of `b` in reverse, two at a time to halve the cost of the loop.
+#[inline(always)]
+pub(super) fn convolve<V>(mut a: &[V], mut b: &[V], mut term: impl FnMut(&V, &V)) {
+    b = &b[..a.len()];
+    while let ([a0, a1, a_rest @ ..], [b_rest @ .., b1, b0]) = (a, b) {
+        term(a0, b0);
+        term(a1, b1);
+        (a, b) = (a_rest, b_rest);
+    }
+    if let ([a], [b]) = (a, b) {
+        term(a, b);
+    }
+}
+
+/// x′ = σf gives coefficient k + 1 of the variables, apart from the constant terms of f.
+#[inline(always)]
+pub(super) fn integrate<S: IntervalScalar, A: Algebra<S>>(
+    algebra: &A,
+    sum: &mut A::Sum,
+    (terms, integrators): (&[Term], &[A::Value]),
+    series: &mut View<&mut [A::Value]>,
+    k: usize,
+) {
+    for (term, integrator) in terms.iter().zip(integrators) {
+        algebra.add_product(sum, integrator, series.at(term.node, k));
+        if let Some(variable) = term.completes {
+            algebra.finish(sum, series.at_mut(variable, k + 1));
         }
     }
 }
@@ -81,7 +146,7 @@ impl<V: Clone> Program<V> {
     ) -> Self {
         let integer = |k: usize| S::from_integer(k as i64);
         let constants: Vec<V> = constants.iter().map(|constant| algebra.constant(constant)).collect();
-        let terms = tape.combinations.iter().map(Vec::len).sum();
+        let terms = tape.terms.len();
         let mut program = Self {
             tape: Arc::clone(tape),
             integers: (0..=order.max(2)).map(|k| algebra.constant(&integer(k))).collect(),
@@ -99,8 +164,8 @@ impl<V: Clone> Program<V> {
         self.unit = algebra.constant(&S::from_f64(unit));
         for (k, integrators) in self.integrators.iter_mut().enumerate() {
             let factor = algebra.constant(&(S::from_f64(unit) / S::from_integer(k as i64 + 1)));
-            for (integrator, term) in integrators.iter_mut().zip(self.tape.combinations.iter().flatten()) {
-                algebra.sharp_product(&factor, Some(&self.constants[term.0]), integrator);
+            for (integrator, term) in integrators.iter_mut().zip(&self.tape.terms) {
+                algebra.sharp_product(&factor, Some(&self.constants[term.constant]), integrator);
             }
         }
     }
@@ -145,31 +210,15 @@ impl<V: Clone> Program<V> {
             algebra.add_product(&mut sum, &self.unit, series.at(output, 0));
             algebra.finish(&mut sum, series.at_mut(variable, 1));
         }
-        for k in 1..order {
-            for &node in &self.tape.continued {
-                self.continue_node(algebra, &mut sum, series, node, k);
+        let (tape, mut series) = (&*self.tape, series.view_mut());
+        let (nodes, continued, terms) = (&tape.nodes[..], &tape.continued[..], &tape.terms[..]);
+        for (k, integrators) in self.integrators[..order].iter().enumerate().skip(1) {
+            for &node in continued {
+                self.continue_node(algebra, &mut sum, (nodes, &mut series), node, k);
             }
-            self.integrate(algebra, &mut sum, series, k);
+            integrate(algebra, &mut sum, (terms, integrators), &mut series, k);
         }
         Ok(())
-    }
-
-    /// x′ = σf gives coefficient k + 1 of the variables, apart from the constant terms of f.
-    #[inline(always)]
-    pub(super) fn integrate<S: IntervalScalar, A: Algebra<S, Value = V>>(
-        &self,
-        algebra: &A,
-        sum: &mut A::Sum,
-        series: &mut Series<V>,
-        k: usize,
-    ) {
-        let mut integrators = self.integrators[k].iter();
-        for (variable, combination) in self.tape.combinations.iter().enumerate() {
-            for (&(_, node), integrator) in combination.iter().zip(&mut integrators) {
-                algebra.add_product(sum, integrator, series.at(node, k));
-            }
-            algebra.finish(sum, series.at_mut(variable, k + 1));
-        }
     }
 
     /// Computes the leading coefficient of every node, which also shows the function to be smooth on the inputs.
@@ -228,24 +277,24 @@ impl<V: Clone> Program<V> {
         &self,
         algebra: &A,
         sum: &mut A::Sum,
-        series: &mut Series<V>,
+        (nodes, series): (&[Node], &mut View<&mut [V]>),
         node: NodeId,
         k: usize,
     ) {
-        let nodes = &self.tape.nodes;
         if k > nodes[node].degree {
             return;
         }
         macro_rules! add_convolution {
             ($a:expr, $b:expr, $first:expr) => {
-                convolve(
-                    series.head($a, k + 1),
-                    series.head($b, k + 1),
-                    $first,
-                    [nodes[$a].degree, nodes[$b].degree],
-                    #[inline(always)]
-                    |a, b| algebra.add_product(sum, a, b),
-                )
+                if let Some((first, last)) = overlap($first, k, [nodes[$a].degree, nodes[$b].degree]) {
+                    let (a, b) = (series.orders($a, first, last), series.orders($b, k - last, k - first));
+                    convolve(
+                        a,
+                        b,
+                        #[inline(always)]
+                        |a, b| algebra.add_product(sum, a, b),
+                    );
+                }
             };
         }
         // Starts a new sum from the one so far times a factor.

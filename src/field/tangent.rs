@@ -6,8 +6,8 @@
 
 use super::algebra::Algebra;
 use super::constant::Constants;
-use super::series::{Program, Series, convolve};
-use super::tape::Operation;
+use super::series::{Program, Series, View, convolve, integrate, overlap};
+use super::tape::{Node, NodeId, Operation};
 use crate::interval::IntervalScalar;
 
 /// Where a coefficient of the series is read. For derivatives, both mean the whole range.
@@ -45,9 +45,11 @@ impl<V: Clone> Program<V> {
         order: usize,
     ) {
         let mut sum = algebra.new_sum();
-        for k in 0..order {
-            self.continue_tangents(algebra, reader, &mut sum, (values, tangents), k);
-            self.integrate(algebra, &mut sum, tangents, k);
+        let (tape, values, mut tangents) = (&*self.tape, values.view(), tangents.view_mut());
+        let (operations, terms) = ((&tape.nodes[..], &tape.differentiated[..]), &tape.terms[..]);
+        for (k, integrators) in self.integrators[..order].iter().enumerate() {
+            self.continue_tangents((algebra, reader), &mut sum, operations, (&values, &mut tangents), k);
+            integrate(algebra, &mut sum, (terms, integrators), &mut tangents, k);
         }
     }
 
@@ -55,30 +57,29 @@ impl<V: Clone> Program<V> {
     #[inline(always)]
     pub(super) fn continue_tangents<S: IntervalScalar, A: Algebra<S, Value = V>>(
         &self,
-        algebra: &A,
-        reader: impl Reader<S, A>,
+        (algebra, reader): (&A, impl Reader<S, A>),
         sum: &mut A::Sum,
-        (values, tangents): (&Series<V>, &mut Series<V>),
+        (nodes, differentiated): (&[Node], &[NodeId]),
+        (values, tangents): (&View<&[V]>, &mut View<&mut [V]>),
         k: usize,
     ) {
-        let nodes = &self.tape.nodes;
-        for &node in &self.tape.differentiated {
+        for &node in differentiated {
             if k > nodes[node].degree {
                 continue;
             }
             macro_rules! add_convolution {
-                ($value:expr, $place:ident, $tangent:expr, $first:expr) => {
-                    if nodes[$tangent].varies {
+                ($value:expr, $place:ident, $tangent:expr, $first:expr) => {{
+                    let degrees = [nodes[$value].degree, nodes[$tangent].degree];
+                    if let Some((first, last)) = overlap($first, k, degrees).filter(|_| nodes[$tangent].varies) {
+                        let later = tangents.orders($tangent, k - last, k - first);
                         convolve(
-                            values.head($value, k + 1),
-                            tangents.head($tangent, k + 1),
-                            $first,
-                            [nodes[$value].degree, nodes[$tangent].degree],
+                            values.orders($value, first, last),
+                            later,
                             #[inline(always)]
                             |value, tangent| reader.add_product(algebra, sum, value, Place::$place, tangent),
-                        )
+                        );
                     }
-                };
+                }};
             }
             match nodes[node].operation {
                 Operation::Input | Operation::Pivot(_) | Operation::Weighted(_) => continue,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::VectorField;
 use super::constant::{ConstantId, Constants};
-use super::real::{Term, record};
+use super::real::record;
 use crate::interval::{Function, IntervalScalar};
 use crate::linalg::dimension_of;
 use crate::{Error, Result, limits};
@@ -51,6 +51,14 @@ pub(super) struct Node {
     pub(super) varies: bool,
 }
 
+/// A constant times a node, within an output.
+pub(super) struct Term {
+    pub(super) constant: ConstantId,
+    pub(super) node: NodeId,
+    /// The output that this is the last term of.
+    pub(super) completes: Option<usize>,
+}
+
 /// A constant that is known only to lie between two others.
 pub(super) struct Parameter {
     pub(super) name: String,
@@ -64,8 +72,8 @@ pub(crate) struct Tape {
     pub(super) outputs: Vec<NodeId>,
     pub(super) parameters: Vec<Parameter>,
     pub(super) constants: Constants,
-    /// For each output, the combination of nodes that it is.
-    pub(super) combinations: Vec<Vec<(ConstantId, NodeId)>>,
+    /// The outputs as combinations of nodes, one after another, without their constant terms.
+    pub(super) terms: Vec<Term>,
     /// The operations that those combinations need above order zero, in order.
     pub(super) continued: Vec<NodeId>,
     /// The operations whose partial derivatives reach those combinations, in order.
@@ -80,7 +88,7 @@ impl Tape {
         }
         dimension_of::<F::Dim>("the field", n)?;
         record(n, |t, x| {
-            let mut dx = vec![Term::from(0); n];
+            let mut dx = vec![0.into(); n];
             field.eval(t, x, &mut dx);
             dx
         })
@@ -133,8 +141,7 @@ impl Tape {
 
     /// The highest order whose coefficients fit within the limit on memory.
     pub(crate) fn highest_order(&self) -> usize {
-        (limits::COEFFICIENTS / (self.nodes.len() + self.combinations.iter().map(Vec::len).sum::<usize>()))
-            .min(limits::ORDER)
+        (limits::COEFFICIENTS / (self.nodes.len() + self.terms.len())).min(limits::ORDER)
     }
 
     /// The enclosures of the constants, and of the ranges of the parameters.

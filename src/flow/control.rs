@@ -17,6 +17,8 @@ const BELOW_WIDTH: f64 = 14.0;
 const EXTRA_BITS: f64 = 14.0;
 /// A corrector whose slopes are in `f64` leaves about 2⁻⁵⁰ of its predictor's error, so it can make up for this many bits.
 const LARGEST_SLACK: f64 = 36.0;
+/// A slope narrower than 2^this loses little to wrapping.
+const SMALL_SLOPE_WIDTH: f64 = -8.0;
 /// A step is at most this many times as long as the one before, or as 1.
 const GROWTH: f64 = 4.0;
 const LONGEST_STEP: f64 = 1e30;
@@ -136,7 +138,11 @@ impl Control {
                 *tolerance = (*tolerance - EXTRA_BITS).max(finest).max(self.floor);
             }
         }
-        let order = self.settings.order.unwrap_or_else(|| default_order(bits)).min(self.highest_order);
+        // A higher order means longer steps. They cost less, but multiply the loss to wrapping, which must be small.
+        // That loss is all the width that a derivative has.
+        let most = if self.precision > 53.0 || needs.jacobian { 0.0 } else { 18.0 };
+        let leeway = (6.0 * (SMALL_SLOPE_WIDTH - slope_width)).clamp(-3.0, most);
+        let order = self.settings.order.unwrap_or_else(|| default_order(bits + leeway)).min(self.highest_order);
         // The corrector's slopes are taken over the predictor's box, so that box must stay near the set's size.
         let coarsest = self.plan.tolerances.iter().copied().fold(-1e9, f64::max);
         let room = width.max(0.5 * (coarsest + size)) - 12.0 - coarsest;

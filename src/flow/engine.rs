@@ -50,6 +50,9 @@ pub(super) struct Engine<B, H> {
     /// A bound of the entries of the flow's derivative during the step.
     jacobian_size: B,
     matrix: Vec<B>,
+    /// Slopes stop at this order. The later terms differ from the centre's by at most `spreads`·θ^(this + 1).
+    slope_order: usize,
+    spreads: Vec<B>,
     /// |σ|, which lasts from step to step.
     pub(super) unit: f64,
 }
@@ -69,6 +72,8 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             highest_order,
             theta: 0.0,
             jacobian_size: B::one(),
+            slope_order: 0,
+            spreads: vec![B::zero(); n],
             matrix: vec![B::zero(); n * (n + field.parameters().len())],
             unit: 1.0,
         })
@@ -79,13 +84,26 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
         if plan.tolerances.iter().all(|&tolerance| tolerance > plan.size.max(0.0) + 12.0 - f64::from(B::PRECISION)) {
             return 0;
         }
+        self.last_rough_term(plan, Over::Center)
+    }
+
+    /// The highest order whose term is wider than the tolerance, or zero. Any earlier ones may vanish.
+    fn last_rough_term(&self, plan: &Plan, over: Over) -> usize {
         let log_theta = log2(self.theta);
         let too_rough = |&k: &usize| {
-            let error = |i: usize| log2_width(&self.series.jet.coefficient(Over::Center, i, k)) + k as f64 * log_theta;
-            plan.tolerances.iter().enumerate().any(|(i, tolerance)| error(i) > *tolerance)
+            let width = |i: usize| log2_width(&self.series.jet.coefficient(over, i, k)) + k as f64 * log_theta;
+            plan.tolerances.iter().enumerate().any(|(i, tolerance)| width(i) > *tolerance)
         };
-        // From the top, since any number of early coefficients may vanish.
         (1..=self.order).rev().find(too_rough).unwrap_or(0)
+    }
+
+    /// Terms that hardly vary over the range need no slope: the range holds the centre, so their widths bound how
+    /// far they are from the centre's.
+    fn expand_slopes(&mut self, plan: &Plan) {
+        let corrected = if plan.corrector_slack.is_some() { self.order.div_ceil(2) } else { 1 };
+        self.slope_order = self.last_rough_term(plan, Over::Range).max(corrected);
+        self.series.jet.expand_partials(Partials::Slope, self.slope_order);
+        self.series.jet.sum_widths(&B::from_f64(self.theta), self.slope_order + 1..=self.order, &mut self.spreads);
     }
 
     /// V = P_V + R with |R| ≤ K·max|V|, so max|V| ≤ max|P_V|/(1 − K). The rows of parameters have entries up to 1.
@@ -133,7 +151,7 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         let predicted = self.expand_in_range(start, control)?;
         let length = self.validate(start, control, predicted)?;
         self.theta = length / self.unit;
-        self.series.jet.expand_partials(Partials::Slope, self.order);
+        self.expand_slopes(&control.plan);
         if control.plan.jacobian_tolerance.is_some() {
             self.bound_jacobian()?;
         }
@@ -148,6 +166,7 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         let theta = self.theta_of(elapsed);
         let (coarse, power): (B, S) = (theta.convert(), power_bound(&theta, self.order + 1));
         (step.order, step.unit) = (self.order, self.series.unit);
+        let slope_power: S = power_bound(&theta, self.slope_order + 1);
         let plain = self.series.head_order() == 0;
         self.series.increments(&theta, self.order, None, |i, center, range| {
             let mut truncation = S::zero();
@@ -156,7 +175,9 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
             let (point, rest) =
                 if plain { split_sum::<S, S>(origin, center.convert()) } else { split_sum(origin, center) };
             step.enclosure[i] = range.convert::<S>() + &truncation + &start.range[i];
-            (step.point[i], step.parameters.offset[i], step.truncation[i]) = (point, rest + &truncation, truncation);
+            let mut unsloped = truncation.clone();
+            unsloped.add_product(&self.spreads[i].convert(), &slope_power);
+            (step.point[i], step.parameters.offset[i], step.truncation[i]) = (point, rest + unsloped, truncation);
         });
         if let Some(jacobian) = &mut step.jacobian {
             self.series.jet.sum_partials(Partials::Derivative, &coarse, self.order, None, &mut self.matrix);
@@ -166,7 +187,7 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
             }
             distribute(&self.matrix, jacobian.as_mut_slice(), step.parameters.jacobian.as_mut_slice());
         }
-        self.series.jet.sum_partials(Partials::Slope, &coarse, self.order, None, &mut self.matrix);
+        self.series.jet.sum_partials(Partials::Slope, &coarse, self.slope_order, None, &mut self.matrix);
         distribute(&self.matrix, step.slope.as_mut_slice(), step.parameters.slope.as_mut_slice());
         if plan.corrector_slack.is_some() {
             self.correct(start, &theta, step)?;

@@ -44,9 +44,14 @@ impl<H: IntervalScalar> Head<H> {
 
     /// Σ wₖcₖθᵏ for k from 1 to `order`, plus `tail`·θ^`order`.
     pub(super) fn increment(&self, variable: usize, theta: &H, order: usize, weights: Option<&[H]>, tail: H) -> H {
-        (1..=order).rev().fold(tail, |sum, k| {
-            let coefficient = self.series.at(variable, k);
-            weights.map_or_else(|| sum.clone() + coefficient, |weights| weights[k].clone() * coefficient + &sum) * theta
+        (1..=order).rev().fold(tail, |mut sum, k| {
+            match weights {
+                Some(weights) => sum.add_product(&weights[k], self.series.at(variable, k)),
+                None => sum += self.series.at(variable, k).clone(),
+            }
+            let mut product = H::zero();
+            product.add_product(&sum, theta);
+            product
         })
     }
 }

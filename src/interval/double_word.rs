@@ -1,7 +1,8 @@
 //! Intervals whose ends are sums of two doubles.
 
 use super::elementary::Tables;
-use super::endpoint::{Endpoint, endpoint_interval, max, min};
+use super::endpoint::{Endpoint, endpoint_interval, max, min, two_sum};
+use super::logarithm::power_of_two;
 use super::operators::derive_operators;
 use super::word::Word;
 use super::{Function, Interval, IntervalScalar};
@@ -26,6 +27,34 @@ pub struct DoubleWord {
 
 endpoint_interval!(operators DoubleWord);
 
+impl DoubleWord {
+    /// `self + a·b` by a single product, if each factor's ends share their high word and nothing is extreme.
+    #[inline]
+    fn plus_narrow_product(&self, a: &Self, b: &Self) -> Option<Self> {
+        let (x, y) = (a.lower.high, b.lower.high);
+        let product = x * y;
+        if x != a.upper.high || y != b.upper.high || !(1e-270..1e300).contains(&product.abs()) {
+            return None;
+        }
+        let ball = |z: &Self| (0.5 * (z.lower.low + z.upper.low), 0.5 * (z.upper.low - z.lower.low));
+        let ((a_low, a_radius), (b_low, b_radius), error) = (ball(a), ball(b), x.mul_add(y, -product));
+        let small = error + (x * b_low + a_low * y);
+        let radius = x.abs() * b_radius + a_radius * y.abs();
+        // With m the size of the cross terms: forming the balls costs 2u·m, dropping low·low u·m, `small` 3u·m, and
+        // its two later sums 2u·m; `radius` is part of m, and its own roundings cost 4u of it. Halving a subnormal
+        // low word errs by 2⁻¹⁰⁷⁵ times the other factor, and any other underflow by far less than the last term.
+        let cross = x.abs() * b_low.abs() + a_low.abs() * y.abs() + 2.0 * radius;
+        let underflow = (x.abs() + y.abs()) * f64::MIN_POSITIVE + product.abs() * power_of_two(-112);
+        let slack = radius + (4.1 * cross + 1.6 * error.abs()) * f64::EPSILON + underflow;
+        let shifted = |end: Word, outward: f64| {
+            let (high, carry) = two_sum(end.high, product);
+            let rounding = (carry.abs() + end.low.abs()) * (1.6 * f64::EPSILON);
+            Word::sum(high, (carry + end.low) + small + outward * (slack + rounding))
+        };
+        Some(Self { lower: shifted(self.lower, -1.0)?, upper: shifted(self.upper, 1.0)? })
+    }
+}
+
 impl IntervalScalar for DoubleWord {
     const PRECISION: u32 = 106;
 
@@ -39,6 +68,10 @@ impl IntervalScalar for DoubleWord {
     #[inline]
     fn to_interval(&self) -> Interval {
         Interval::or_entire(self.lower.round_down(), self.upper.round_up())
+    }
+
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        *self = self.plus_narrow_product(a, b).unwrap_or_else(|| *self + *a * *b);
     }
 
     #[inline]

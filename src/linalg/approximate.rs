@@ -2,7 +2,23 @@
 //!
 //! Matrices are square and stored by columns. The order of operations is fixed and nothing is allocated.
 
-#[inline]
+/// Compiles the work apart for each small size, so that its loops unroll.
+macro_rules! unrolled {
+    ($n:ident = $size:expr => $work:expr) => {
+        unrolled!($n = $size => $work; 2 3 4)
+    };
+    ($n:ident = $size:expr => $work:expr; $($small:literal)*) => {
+        match $size {
+            $($small => {
+                let $n = $small;
+                $work
+            })*
+            $n => $work,
+        }
+    };
+}
+
+#[inline(always)]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four partial sums let long products run in parallel, in an order that is the same everywhere.
     let (mut sums, whole) = ([0.0; 4], a.len() / 4 * 4);
@@ -12,13 +28,13 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a[whole..].iter().zip(&b[whole..]).fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
-#[inline]
+#[inline(always)]
 fn subtract_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(target, source)| *target -= factor * source);
 }
 
 /// Scales a column to length one and returns its former length, or leaves it and returns zero.
-#[inline]
+#[inline(always)]
 pub(crate) fn normalize(column: &mut [f64]) -> f64 {
     let length = dot(column, column).sqrt();
     if !length.is_normal() {
@@ -33,6 +49,11 @@ pub(crate) fn normalize(column: &mut [f64]) -> f64 {
 ///
 /// The next column is the one whose remaining length times its weight is the largest.
 pub(crate) fn orthonormalize(a: &mut [f64], weights: &mut [f64]) {
+    unrolled!(n = weights.len() => gram_schmidt(&mut a[..n * n], &mut weights[..n]));
+}
+
+#[inline(always)]
+fn gram_schmidt(a: &mut [f64], weights: &mut [f64]) {
     let n = weights.len();
     for (j, weight) in weights.iter_mut().enumerate() {
         let column = &mut a[j * n..][..n];
@@ -85,23 +106,29 @@ fn complete(column: &mut [f64], orthonormal: &[f64]) {
 }
 
 /// Writes the inverse of `a`, which is destroyed. Returns whether it came out finite.
-pub(crate) fn invert(a: &mut [f64], inverse: &mut [f64], n: usize) -> bool {
+pub(crate) fn invert(a: &mut [f64], inverse: &mut [f64], size: usize) -> bool {
+    unrolled!(n = size => eliminate(&mut a[..n * n], &mut inverse[..n * n], n))
+}
+
+#[inline(always)]
+fn eliminate(a: &mut [f64], inverse: &mut [f64], n: usize) -> bool {
     inverse.fill(0.0);
     (0..n).for_each(|i| inverse[i * n + i] = 1.0);
     // Gauss–Jordan by columns: the operations that turn A into I turn I into its inverse.
     for k in 0..n {
         let pivot = (k..n).fold(k, |best, j| if a[j * n + k].abs() > a[best * n + k].abs() { j } else { best });
         let scale = 1.0 / a[pivot * n + k];
-        for matrix in [&mut *a, &mut *inverse] {
-            (0..n).for_each(|i| matrix.swap(k * n + i, pivot * n + i));
-            matrix[k * n..][..n].iter_mut().for_each(|entry| *entry *= scale);
+        for i in 0..n {
+            a.swap(k * n + i, pivot * n + i);
+            inverse.swap(k * n + i, pivot * n + i);
+            a[k * n + i] *= scale;
+            inverse[k * n + i] *= scale;
         }
-        for j in (0..n).filter(|&j| j != k) {
-            let factor = a[j * n + k];
-            for matrix in [&mut *a, &mut *inverse] {
-                let (left, right) = matrix.split_at_mut(j.max(k) * n);
-                let (first, second) = (&mut left[j.min(k) * n..][..n], &mut right[..n]);
-                if j < k { subtract_multiple(first, factor, second) } else { subtract_multiple(second, factor, first) }
+        for j in 0..n {
+            let factor = if j == k { 0.0 } else { a[j * n + k] };
+            for i in 0..n {
+                a[j * n + i] -= factor * a[k * n + i];
+                inverse[j * n + i] -= factor * inverse[k * n + i];
             }
         }
     }

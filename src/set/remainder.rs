@@ -8,8 +8,10 @@ use crate::interval::logarithm::exp2;
 use crate::linalg::{self, approximate};
 use crate::{Error, ErrorKind, Result};
 
+/// A second frame counts as collapsed too once its box is 2^this times the first one's.
+const LARGEST_LAG: f64 = 10.0;
 /// A second frame that collapses within this many steps costs more than it gives, and rests for four times as many.
-const TRIAL_STEPS: i32 = 12;
+const TRIAL_STEPS: i32 = 16;
 
 /// How a frame follows the flow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -179,8 +181,8 @@ impl<S: IntervalScalar> Remainder<S> {
             let sheared = second.advance(n, map, (axes, error), &mut self.intervals, &mut self.doubles)?;
             let [hull] = self.intervals.split([error.len()]);
             S::matrix_product(hull, &second.basis, &second.coordinates, n);
-            // Its box may be far larger for a while and still recover, so only a collapse starts it again.
-            if !sheared {
+            // Its box may be far larger for a while and still recover, so little short of a collapse starts it again.
+            if !sheared || linalg::log2_norm(hull) > linalg::log2_norm(&self.hull) + LARGEST_LAG {
                 self.age = if self.age < TRIAL_STEPS { -4 * TRIAL_STEPS } else { -1 };
             }
             linalg::refine(&mut self.hull, hull)?;

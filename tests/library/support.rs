@@ -125,7 +125,7 @@ pub fn fine_and_coarse() -> Vec<Settings> {
     let each = |method| {
         let fine = Settings::default().with_method(method);
         let coarse = |(order, tolerance)| fine.clone().with_order(order).with_tolerance(tolerance);
-        [fine.clone(), coarse((2, 1e-4)), coarse((3, 1e-3)), coarse((5, 1e-4)).with_mixed_precision(false)]
+        [fine.clone(), coarse((2, 1e-4)), coarse((3, 2e-4)), coarse((5, 1e-4)).with_mixed_precision(false)]
     };
     METHODS.into_iter().flat_map(each).collect()
 }

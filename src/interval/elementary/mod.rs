@@ -6,10 +6,12 @@
 mod circular;
 mod exponential;
 mod reduction;
+mod tail;
 
 use super::{Function, Interval, IntervalScalar, exact};
 use crate::Result;
 use reduction::Modulus;
+use tail::Tail;
 
 /// Constants and series coefficients at one backend's precision.
 pub(super) struct Tables<S> {
@@ -27,8 +29,8 @@ pub(super) struct Tables<S> {
 
 struct Series<S> {
     coefficients: Vec<S>,
-    /// The later coefficients, whose terms are so small that doubles are precise enough.
-    tail: Vec<Interval>,
+    /// The later terms, which are so small that doubles are precise enough.
+    tail: Tail,
     radius: f64,
 }
 
@@ -50,7 +52,7 @@ impl<S: IntervalScalar> Series<S> {
         let negligible =
             |k: &usize| coefficients[*k].approximate_log2() + *k as f64 * log_radius < 49.0 - f64::from(S::PRECISION);
         let precise = (1..coefficients.len()).find(negligible).filter(|_| S::PRECISION > 53).unwrap_or(1);
-        let tail = coefficients.split_off(precise).iter().map(S::to_interval).collect();
+        let tail = Tail::new(coefficients.split_off(precise).iter().map(S::to_interval), radius);
         Self { coefficients, tail, radius }
     }
 
@@ -59,8 +61,14 @@ impl<S: IntervalScalar> Series<S> {
         if x.to_interval().magnitude() > self.radius {
             return S::from_interval(Interval::ENTIRE);
         }
-        let tail = S::from_interval(Interval::horner(&self.tail, &x.to_interval()));
-        self.coefficients.iter().rev().fold(tail, |sum, coefficient| sum * x + coefficient)
+        let (first, later) = (&self.coefficients[0], &self.coefficients[1..]);
+        let inner = later.iter().rev().fold(S::from_interval(self.tail.at(x.to_interval())), |sum, coefficient| {
+            let mut next = coefficient.clone();
+            next.add_product(&sum, x);
+            next
+        });
+        // The first term goes in by a single rounding.
+        inner * x + first
     }
 }
 

@@ -23,12 +23,15 @@ impl Balls {
         Self::splat_ball(x.to_ball())
     }
 
-    /// From one to four intervals. The last fills any lanes left over.
+    /// From one to four intervals, by the same operations as [`Interval::to_ball`]. The last fills any lanes left over.
     #[inline(always)]
-    pub(crate) fn from_column(x: &[Interval]) -> Self {
+    pub(crate) fn from_column(cpu: impl Instructions, x: &[Interval]) -> Self {
         let last = x.len() - 1;
-        let (a, b, c, d) = (x[0].to_ball(), x[last.min(1)].to_ball(), x[last.min(2)].to_ball(), x[last].to_ball());
-        Self { mid: [a.0, b.0, c.0, d.0], radius: [a.1, b.1, c.1, d.1] }
+        let (a, b, c, d) = (x[0], x[last.min(1)], x[last.min(2)], x[last]);
+        let (lower, upper) = ([a.inf(), b.inf(), c.inf(), d.inf()], [a.sup(), b.sup(), c.sup(), d.sup()]);
+        let mid = cpu.add(cpu.mul(lower, [0.5; 4]), cpu.mul(upper, [0.5; 4]));
+        let radius = cpu.max(cpu.mul_add(mid, [-1.0; 4], upper), cpu.mul_add(lower, [-1.0; 4], mid));
+        Self { mid, radius: cpu.mul(radius, [1.0 + 2.0 * f64::EPSILON; 4]) }
     }
 
     /// Writes the first lanes, by the same operations as [`Interval::from_ball`].
@@ -73,17 +76,16 @@ pub(crate) struct BallSum {
     left: Quad,
     /// Σ r(|b| + s).
     right: Quad,
-    terms: u32,
 }
 
 impl BallSum {
     pub(crate) const EMPTY: Self =
-        Self { mid: [0.0; 4], rounding: [0.0; 4], left: [UNDERFLOW; 4], right: [UNDERFLOW; 4], terms: 0 };
+        Self { mid: [0.0; 4], rounding: [0.0; 4], left: [UNDERFLOW; 4], right: [UNDERFLOW; 4] };
 
     /// A sum whose first term is `x`.
     #[inline(always)]
     pub(crate) fn starting_at(cpu: impl Instructions, x: &Balls) -> Self {
-        Self { mid: x.mid, left: cpu.add(x.radius, [UNDERFLOW; 4]), terms: 1, ..Self::EMPTY }
+        Self { mid: x.mid, left: cpu.add(x.radius, [UNDERFLOW; 4]), ..Self::EMPTY }
     }
 
     #[inline(always)]
@@ -92,14 +94,14 @@ impl BallSum {
         self.rounding = cpu.add(self.rounding, cpu.abs(self.mid));
         self.left = cpu.mul_add(cpu.abs(a.mid), b.radius, self.left);
         self.right = cpu.mul_add(a.radius, cpu.add(cpu.abs(b.mid), b.radius), self.right);
-        self.terms += 1;
     }
 
+    /// The sum, which has at most `terms` terms.
     #[inline(always)]
-    pub(crate) fn total(&self, cpu: impl Instructions) -> Balls {
+    pub(crate) fn total(&self, cpu: impl Instructions, terms: usize) -> Balls {
         let radius = cpu.mul_add(self.rounding, [0.5 * f64::EPSILON; 4], cpu.add(self.left, self.right));
         // No part of the radius goes through more than n + 4 roundings, and (1 − u)^−(n+4) ≤ 1 + 2u(n + 4).
-        let inflation = f64::from_bits(1.0_f64.to_bits() + u64::from(self.terms) + 4);
+        let inflation = f64::from_bits(1.0_f64.to_bits() + terms as u64 + 4);
         Balls { mid: self.mid, radius: cpu.mul(radius, [inflation; 4]) }
     }
 }

@@ -10,6 +10,8 @@ pub(crate) trait Instructions: Copy + Send + Sync + 'static {
     /// `a * b + c`, rounded once.
     fn mul_add(self, a: Quad, b: Quad, c: Quad) -> Quad;
     fn abs(self, a: Quad) -> Quad;
+    /// `a` if it is greater, and otherwise `b`.
+    fn max(self, a: Quad, b: Quad) -> Quad;
     /// Runs `work` compiled for these instructions. All that it calls must be inlined.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
 }
@@ -37,6 +39,11 @@ impl Instructions for Portable {
     #[inline(always)]
     fn abs(self, a: Quad) -> Quad {
         a.map(f64::abs)
+    }
+
+    #[inline(always)]
+    fn max(self, a: Quad, b: Quad) -> Quad {
+        std::array::from_fn(|i| if a[i] > b[i] { a[i] } else { b[i] })
     }
 
     #[inline(always)]
@@ -69,6 +76,11 @@ impl Instructions for Avx2 {
     #[inline(always)]
     fn abs(self, a: Quad) -> Quad {
         pulp::cast(self.avx._mm256_andnot_pd(pulp::cast([-0.0_f64; 4]), pulp::cast(a)))
+    }
+
+    #[inline(always)]
+    fn max(self, a: Quad, b: Quad) -> Quad {
+        pulp::cast(self.avx._mm256_max_pd(pulp::cast(a), pulp::cast(b)))
     }
 
     #[inline(always)]

@@ -68,14 +68,14 @@ fn unrolled<const ROWS: usize, const INNER: usize>(
         move || {
             let mut panel = [Balls::splat_ball((0.0, 0.0)); INNER];
             for (balls, column) in panel.iter_mut().zip(&a.as_chunks::<ROWS>().0[..INNER]) {
-                *balls = Balls::from_column(column);
+                *balls = Balls::from_column(cpu, column);
             }
             for (column, b) in product.as_chunks_mut::<ROWS>().0.iter_mut().zip(b.as_chunks::<INNER>().0) {
-                let mut sum = BallSum::EMPTY;
-                for (a, b) in panel.iter().zip(b) {
-                    sum.add_product(cpu, a, &Balls::splat(*b));
+                let (mut sum, b) = (BallSum::EMPTY, Balls::from_column(cpu, b));
+                for (lane, a) in panel.iter().enumerate() {
+                    sum.add_product(cpu, a, &b.broadcast(lane));
                 }
-                sum.total(cpu).write(cpu, column);
+                sum.total(cpu, INNER).write(cpu, column);
             }
         },
     );
@@ -106,7 +106,7 @@ impl Packed {
                 while top < rows {
                     let last = (rows - top).min(4) - 1;
                     for (k, balls) in panel.iter_mut().enumerate() {
-                        *balls = Balls::from_column(&a[k * rows + top..][..=last]);
+                        *balls = Balls::from_column(cpu, &a[k * rows + top..][..=last]);
                     }
                     let (mut from, mut to) = (0, top);
                     while from < right.len() {
@@ -114,7 +114,7 @@ impl Packed {
                         for (a, b) in panel.iter().zip(&right[from..]) {
                             sum.add_product(cpu, a, &Balls::splat_ball(*b));
                         }
-                        sum.total(cpu).write(cpu, &mut product[to..][..=last]);
+                        sum.total(cpu, inner).write(cpu, &mut product[to..][..=last]);
                         (from, to) = (from + inner, to + rows);
                     }
                     top += 4;
