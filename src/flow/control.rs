@@ -17,8 +17,8 @@ const BELOW_WIDTH: f64 = 14.0;
 const EXTRA_BITS: f64 = 14.0;
 /// A corrector whose slopes are in `f64` leaves about 2⁻⁵⁰ of its predictor's error, so it can make up for this many bits.
 const LARGEST_SLACK: f64 = 36.0;
-/// A slope narrower than 2^this loses little to wrapping.
-const SMALL_SLOPE_WIDTH: f64 = -8.0;
+/// A slope wider than 2^this loses much to wrapping.
+const WIDE_SLOPE: f64 = -6.0;
 /// A step is at most this many times as long as the one before, or as 1.
 const GROWTH: f64 = 4.0;
 const LONGEST_STEP: f64 = 1e30;
@@ -53,10 +53,11 @@ struct Memory {
     /// The validated step over the one predicted from the last coefficients.
     correction: f64,
     slope_width: Option<f64>,
+    widest_slope: f64,
 }
 
 impl Memory {
-    const FRESH: Self = Self { length: 0.0, correction: -0.3, slope_width: None };
+    const FRESH: Self = Self { length: 0.0, correction: -0.3, slope_width: None, widest_slope: -1e9 };
 }
 
 /// What the coming step aims for.
@@ -138,10 +139,14 @@ impl Control {
                 *tolerance = (*tolerance - EXTRA_BITS).max(finest).max(self.floor);
             }
         }
-        // A higher order means longer steps. They cost less, but multiply the loss to wrapping, which must be small.
-        // That loss is all the width that a derivative has.
-        let most = if self.precision > 53.0 || needs.jacobian { 0.0 } else { 18.0 };
-        let leeway = (6.0 * (SMALL_SLOPE_WIDTH - slope_width)).clamp(-3.0, most);
+        // A higher order means longer steps. They cost less, but multiply the loss to wrapping, so they are for
+        // stretches that lose less than the run already has. That loss is all the width that a derivative has.
+        let leeway = match slope_width {
+            _ if needs.sharp_jacobian && slope_width > 16.0 - rounding => -8.0,
+            WIDE_SLOPE.. => -3.0,
+            _ if self.precision > 53.0 || needs.jacobian => 0.0,
+            _ => (6.0 * (self.memory.widest_slope - slope_width - 1.0)).clamp(0.0, 18.0),
+        };
         let order = self.settings.order.unwrap_or_else(|| default_order(bits + leeway)).min(self.highest_order);
         // The corrector's slopes are taken over the predictor's box, so that box must stay near the set's size.
         let coarsest = self.plan.tolerances.iter().copied().fold(-1e9, f64::max);
@@ -184,6 +189,7 @@ impl Control {
     pub(super) fn observe_slope(&mut self, column_width: impl Fn(usize) -> f64) {
         let weighted =
             self.widths.iter().enumerate().map(|(j, width)| column_width(j) + width.max(-1e9) - self.plan.width);
-        self.memory.slope_width = Some(weighted.fold(-1e9, f64::max));
+        let width = weighted.fold(-1e9, f64::max);
+        (self.memory.slope_width, self.memory.widest_slope) = (Some(width), self.memory.widest_slope.max(width));
     }
 }

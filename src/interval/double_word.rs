@@ -33,7 +33,11 @@ impl DoubleWord {
     fn plus_narrow_product(&self, a: &Self, b: &Self) -> Option<Self> {
         let (x, y) = (a.lower.high, b.lower.high);
         let product = x * y;
-        if x != a.upper.high || y != b.upper.high || !(1e-270..1e300).contains(&product.abs()) {
+        if x != a.upper.high
+            || y != b.upper.high
+            || !(1e-270..1e300).contains(&product.abs())
+            || min(x.abs(), y.abs()) < 1e-270
+        {
             return None;
         }
         let ball = |z: &Self| (0.5 * (z.lower.low + z.upper.low), 0.5 * (z.upper.low - z.lower.low));
@@ -41,10 +45,10 @@ impl DoubleWord {
         let small = error + (x * b_low + a_low * y);
         let radius = x.abs() * b_radius + a_radius * y.abs();
         // With m the size of the cross terms: forming the balls costs 2u·m, dropping low·low u·m, `small` 3u·m, and
-        // its two later sums 2u·m; `radius` is part of m, and its own roundings cost 4u of it. Halving a subnormal
-        // low word errs by 2⁻¹⁰⁷⁵ times the other factor, and any other underflow by far less than the last term.
+        // its two later sums 2u·m; `radius` is part of m, and its own roundings cost 4u of it. With the factors and
+        // the product above 10⁻²⁷⁰, any underflow is far below the last term.
         let cross = x.abs() * b_low.abs() + a_low.abs() * y.abs() + 2.0 * radius;
-        let underflow = (x.abs() + y.abs()) * f64::MIN_POSITIVE + product.abs() * power_of_two(-112);
+        let underflow = product.abs() * power_of_two(-112);
         let slack = radius + (4.1 * cross + 1.6 * error.abs()) * f64::EPSILON + underflow;
         let shifted = |end: Word, outward: f64| {
             let (high, carry) = two_sum(end.high, product);

@@ -121,7 +121,7 @@ impl<S: IntervalScalar> Step<S> {
         &self.point
     }
 
-    /// The rest of the centre's image, with the truncation error and the effect of parameter ranges.
+    /// The rest of the centre's image, with the truncation errors and the effect of parameter ranges.
     ///
     /// It need not contain zero: its midpoint holds the bits that do not fit in [`point`](Self::point).
     pub fn offset(&self) -> &DVector<S> {
@@ -129,6 +129,8 @@ impl<S: IntervalScalar> Step<S> {
     }
 
     /// The slope about the centre. It is tighter than a derivative, and is not one.
+    ///
+    /// It holds only together with [`offset`](Self::offset), which covers the small terms that it leaves out.
     pub fn slope(&self) -> &DMatrix<S> {
         &self.slope
     }

@@ -82,3 +82,11 @@ fn a_parallelepiped_survives_a_strong_contraction() {
     let (found, tight) = (end(SetKind::Parallelepiped), end(SetKind::Tripleton));
     assert!(found.contains(&tight.midpoint()) && width(&found) < 100.0 * width(&tight));
 }
+
+#[test]
+fn a_fused_product_of_extreme_factors_keeps_its_sign_and_its_bits() {
+    for (a, b) in [(1e-300, 1e300), (1e-310, 1e50), (1e-285, 1e20)] {
+        let product = DoubleWord::dot(&[DoubleWord::from_f64(a)], &[DoubleWord::from_f64(b)]);
+        assert!(product.is_positive() && product.width().approximate_log2() < product.approximate_log2() - 100.0);
+    }
+}

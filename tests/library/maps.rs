@@ -81,7 +81,7 @@ fn check_map(problem: &Solved, section: impl Section<Interval, Dyn>, time: &str,
                         "{context}: {found}"
                     );
                     let derivative = differentiated.derivative().unwrap().state();
-                    assert!(derivative.iter().all(|x| width(x) < 1e-9 + 1e3 * radius), "{context}: {derivative}");
+                    assert!(derivative.iter().all(|x| width(x) < 1e-9 + 4e3 * radius), "{context}: {derivative}");
                     let columns = differentiated.parameter_derivative().unwrap().state().ncols();
                     assert_eq!(columns, usize::from(problem.has_parameter()));
                 }

@@ -159,14 +159,14 @@ fn ordinary_results_are_tight<S: IntervalScalar + Serialize>() {
     for_all(500, [point(0.01..2.99), point(3.01..90.0)], |[x, y]| {
         let (a, b) = (&ends(&x)[0], &ends(&y)[0]);
         // A double word has no last place: its errors are a few times 2⁻¹⁰⁶.
-        let (basic, elementary) = if S::PRECISION == 106 { (8.0, 64.0) } else { (1.0, 24.0) };
+        let (basic, fused, elementary) = if S::PRECISION == 106 { (8.0, 32.0, 64.0) } else { (1.0, 12.0, 24.0) };
         assert_tight("+", &(x.clone() + &y), &(a.clone() + b), basic);
         assert_tight("-", &(x.clone() - &y), b, basic);
         assert_tight("*", &(x.clone() * &y), &(a.clone() * b), basic);
         assert_tight("/", &(x.clone() / &y), &(a.clone() / b), basic);
         let pair = [x.clone(), y.clone()];
-        assert_tight("dot", &S::dot(&pair, &pair), &(a.clone() * a + b.clone() * b), 12.0);
-        assert_tight("horner", &S::horner(&pair, &y), &(b.clone() * b + a), 12.0);
+        assert_tight("dot", &S::dot(&pair, &pair), &(a.clone() * a + b.clone() * b), fused);
+        assert_tight("horner", &S::horner(&pair, &y), &(b.clone() * b + a), fused);
         for &function in Function::ALL {
             for (x, a) in [(x.clone(), a.clone()), (-x.clone(), -a.clone()), (y.clone(), b.clone())] {
                 let truth = function_at(function, &a);

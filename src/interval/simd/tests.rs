@@ -61,7 +61,7 @@ fn ball_sums(cpu: impl Instructions, entries: &[Entry]) -> [Interval; 4] {
     let balls = |four: &[Entry]| Balls::from_column(cpu, &[0, 1, 2, 3].map(|lane| four[lane].0));
     let mut sum = BallSum::starting_at(cpu, &balls(entries));
     entries[4..].chunks_exact(8).for_each(|eight| sum.add_product(cpu, &balls(eight), &balls(&eight[4..])));
-    std::array::from_fn(|lane| sum.total(cpu, entries.len()).get(lane))
+    std::array::from_fn(|lane| sum.total(cpu, 1 + (entries.len() - 4) / 8).get(lane))
 }
 
 fn product(cpu: impl Instructions, a: &[Entry], b: &[Entry], rows: usize) -> Vec<Interval> {
