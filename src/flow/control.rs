@@ -142,7 +142,7 @@ impl Control {
         // A higher order means longer steps. They cost less, but multiply the loss to wrapping, so they are for
         // stretches that lose less than the run already has. That loss is all the width that a derivative has.
         let leeway = match slope_width {
-            _ if needs.sharp_jacobian && slope_width > 16.0 - rounding => -8.0,
+            _ if needs.sharp_jacobian && slope_width > 16.0 - rounding => -0.15 * bits,
             WIDE_SLOPE.. => -3.0,
             _ if self.precision > 53.0 || needs.jacobian => 0.0,
             _ => (6.0 * (self.memory.widest_slope - slope_width - 1.0)).clamp(0.0, 18.0),
