@@ -19,6 +19,8 @@ const EXTRA_BITS: f64 = 14.0;
 const LARGEST_SLACK: f64 = 36.0;
 /// A slope wider than 2^this loses much to wrapping.
 const WIDE_SLOPE: f64 = -6.0;
+/// How many bits narrower than the widest so far a slope counts as, at most.
+const CALM_BITS: f64 = 2.0;
 /// A step is at most this many times as long as the one before, or as 1.
 const GROWTH: f64 = 4.0;
 const LONGEST_STEP: f64 = 1e30;
@@ -110,12 +112,14 @@ impl Control {
             None => self.precision + GUARD_BITS,
         };
         let guess = if self.affine_field { -1e9 } else { width - size.max(0.0) - 4.0 };
-        let slope_width = self.memory.slope_width.filter(|_| !self.affine_field).unwrap_or(guess);
-        let loose = needs.series_tolerance.unwrap_or(slope_width + width - BELOW_WRAPPING).min(width - BELOW_WIDTH);
+        let slope_width = self.memory.slope_width.unwrap_or(guess);
+        // A calm stretch need not be far more exact than the roughest one so far.
+        let loss = slope_width.max(self.memory.widest_slope - CALM_BITS);
+        let loose = needs.series_tolerance.unwrap_or(loss + width - BELOW_WRAPPING).min(width - BELOW_WIDTH);
         let jacobian_tolerance = needs.jacobian.then(|| match self.settings.log2_tolerance {
             _ if !needs.sharp_jacobian => -10.0,
             Some(fixed) => (fixed + 10.0).clamp(-2.0 * self.precision, -10.0),
-            None => (10.0 - rounding).max(slope_width - BELOW_WRAPPING - 2.0).min(-10.0),
+            None => (10.0 - rounding).max(loss - BELOW_WRAPPING).min(-10.0),
         });
         let corrects = self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none();
         // A high order would take a wide set through steps so long that they wrap, so it gets a tolerance to match.
@@ -140,11 +144,11 @@ impl Control {
             }
         }
         // A higher order means longer steps. They cost less, but multiply the loss to wrapping, so they are for
-        // stretches that lose less than the run already has. That loss is all the width that a derivative has.
+        // stretches that lose less than the run already has. That loss is all the width that a thin set's derivative has.
         let leeway = match slope_width {
-            _ if needs.sharp_jacobian && slope_width > 16.0 - rounding => -0.15 * bits,
+            _ if needs.sharp_jacobian && (16.0 - rounding..-16.0).contains(&self.memory.widest_slope) => -0.15 * bits,
             WIDE_SLOPE.. => -3.0,
-            _ if self.precision > 53.0 || needs.jacobian => 0.0,
+            _ if self.precision > 53.0 || needs.series_tolerance.is_some() => 0.0,
             _ => (6.0 * (self.memory.widest_slope - slope_width - 1.0)).clamp(0.0, 18.0),
         };
         let order = self.settings.order.unwrap_or_else(|| default_order(bits + leeway)).min(self.highest_order);
@@ -189,7 +193,7 @@ impl Control {
     pub(super) fn observe_slope(&mut self, column_width: impl Fn(usize) -> f64) {
         let weighted =
             self.widths.iter().enumerate().map(|(j, width)| column_width(j) + width.max(-1e9) - self.plan.width);
-        let width = weighted.fold(-1e9, f64::max);
+        let width = if self.affine_field { -1e9 } else { weighted.fold(-1e9, f64::max) };
         (self.memory.slope_width, self.memory.widest_slope) = (Some(width), self.memory.widest_slope.max(width));
     }
 }

@@ -12,7 +12,7 @@ use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 
 /// How many errors are kept unwrapped, and the dimension past which that is too few to pay.
-const LEDGER_ENTRIES: usize = 24;
+const LEDGER_ENTRIES: usize = 18;
 const LEDGER_DIMENSION: usize = 12;
 
 /// Any set, carrying the derivative of the flow with respect to the initial state and the parameters.
