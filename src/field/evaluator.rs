@@ -9,7 +9,7 @@ use super::algebra::{Algebra, Scalars};
 use super::jet::{self, Over, Partials};
 use super::real::{Real, record};
 use super::series::{Program, Series};
-use super::tangent::Whole;
+use super::tangent::{Operations, Whole};
 use super::tape::Operation;
 use super::{Tape, VectorField};
 use crate::error::check_size;
@@ -176,7 +176,7 @@ impl<S: IntervalScalar> Evaluator<S> {
         let mut columns = Vec::with_capacity(self.tape().outputs.len() * x.len());
         for variable in 0..x.len() {
             *tangents.at_mut(variable, 0) = S::one();
-            let (operations, mut sum) = ((&self.tape().nodes[..], &self.tape().differentiated[..]), S::zero());
+            let (operations, mut sum) = (Operations::of(self.tape()), S::zero());
             self.program.continue_tangents(
                 (&Scalars, Whole),
                 &mut sum,

@@ -289,11 +289,21 @@ impl Recorder {
                 node.operation.operands().for_each(|operand| read[operand] = true);
             }
         }
-        let operations = || (0..self.nodes.len()).filter(|&id| self.nodes[id].operation != Operation::Input);
+        let shifted = |id: NodeId| match &self.nodes[id].operation {
+            Operation::Linear { terms, .. } if shared[id] => match terms[..] {
+                [(Constants::ONE, variable)] if variable < self.dimension => Some((variable, id)),
+                _ => None,
+            },
+            _ => None,
+        };
+        let shifts = (0..self.nodes.len()).filter_map(shifted).collect();
+        let operations = || {
+            (0..self.nodes.len()).filter(|&id| self.nodes[id].operation != Operation::Input && shifted(id).is_none())
+        };
         let differentiated = operations().filter(|&id| read[id] && self.nodes[id].varies).collect();
         let fused = |id: NodeId| matches!(self.nodes[id].operation, Operation::Linear { .. }) && !shared[id];
         let continued = operations().filter(|&id| self.nodes[id].degree > 0 && !fused(id)).collect();
         let Self { dimension, nodes, parameters, constants, .. } = self;
-        Tape { dimension, nodes, outputs, parameters, constants, terms, continued, differentiated }
+        Tape { dimension, nodes, outputs, parameters, constants, terms, shifts, continued, differentiated }
     }
 }

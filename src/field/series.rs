@@ -101,6 +101,9 @@ pub(crate) struct Program<V> {
 /// The j from `first` to k at which neither aⱼ nor b_{k−j} is known to vanish, given the degrees of a and b.
 #[inline(always)]
 pub(super) fn overlap(first: usize, k: usize, degrees: [usize; 2]) -> Option<(usize, usize)> {
+    if degrees[0].min(degrees[1]) >= k {
+        return (first <= k).then_some((first, k));
+    }
     let (first, last) = (first.max(k.saturating_sub(degrees[1])), k.min(degrees[0]));
     (first <= last).then_some((first, last))
 }
@@ -211,8 +214,12 @@ impl<V: Clone> Program<V> {
             algebra.finish(&mut sum, series.at_mut(variable, 1));
         }
         let (tape, mut series) = (&*self.tape, series.view_mut());
-        let (nodes, continued, terms) = (&tape.nodes[..], &tape.continued[..], &tape.terms[..]);
+        let (nodes, shifts, continued, terms) =
+            (&tape.nodes[..], &tape.shifts[..], &tape.continued[..], &tape.terms[..]);
         for (k, integrators) in self.integrators[..order].iter().enumerate().skip(1) {
+            for &(variable, node) in shifts {
+                series.copy(variable, node, k);
+            }
             for &node in continued {
                 self.continue_node(algebra, &mut sum, (nodes, &mut series), node, k);
             }
@@ -307,9 +314,6 @@ impl<V: Clone> Program<V> {
         match nodes[node].operation {
             Operation::Input | Operation::Pivot(_) => return,
             Operation::Linear { ref terms, .. } => {
-                if let [(Constants::ONE, term)] = terms[..] {
-                    return series.copy(term, node, k);
-                }
                 for &(coefficient, term) in terms {
                     algebra.add_product(sum, &self.constants[coefficient], series.at(term, k));
                 }

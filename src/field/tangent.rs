@@ -7,7 +7,7 @@
 use super::algebra::Algebra;
 use super::constant::Constants;
 use super::series::{Program, Series, View, convolve, integrate, overlap};
-use super::tape::{Node, NodeId, Operation};
+use super::tape::{Node, NodeId, Operation, Tape};
 use crate::interval::IntervalScalar;
 
 /// Where a coefficient of the series is read. For derivatives, both mean the whole range.
@@ -33,6 +33,21 @@ impl<S: IntervalScalar, A: Algebra<S>> Reader<S, A> for Whole {
     }
 }
 
+/// The lists of a tape that tangents need, borrowed once so that their addresses stay in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Operations<'a> {
+    nodes: &'a [Node],
+    shifts: &'a [(NodeId, NodeId)],
+    differentiated: &'a [NodeId],
+}
+
+impl<'a> Operations<'a> {
+    #[inline(always)]
+    pub(super) fn of(tape: &'a Tape) -> Self {
+        Self { nodes: &tape.nodes, shifts: &tape.shifts, differentiated: &tape.differentiated }
+    }
+}
+
 impl<V: Clone> Program<V> {
     /// From the tangents of the inputs, computes those of the solution's coefficients up to `order`.
     #[inline(always)]
@@ -46,7 +61,7 @@ impl<V: Clone> Program<V> {
     ) {
         let mut sum = algebra.new_sum();
         let (tape, values, mut tangents) = (&*self.tape, values.view(), tangents.view_mut());
-        let (operations, terms) = ((&tape.nodes[..], &tape.differentiated[..]), &tape.terms[..]);
+        let (operations, terms) = (Operations::of(tape), &tape.terms[..]);
         for (k, integrators) in self.integrators[..order].iter().enumerate() {
             self.continue_tangents((algebra, reader), &mut sum, operations, (&values, &mut tangents), k);
             integrate(algebra, &mut sum, (terms, integrators), &mut tangents, k);
@@ -59,10 +74,13 @@ impl<V: Clone> Program<V> {
         &self,
         (algebra, reader): (&A, impl Reader<S, A>),
         sum: &mut A::Sum,
-        (nodes, differentiated): (&[Node], &[NodeId]),
+        Operations { nodes, shifts, differentiated }: Operations<'_>,
         (values, tangents): (&View<&[V]>, &mut View<&mut [V]>),
         k: usize,
     ) {
+        for &(variable, node) in shifts {
+            tangents.copy(variable, node, k);
+        }
         for &node in differentiated {
             if k > nodes[node].degree {
                 continue;
@@ -84,10 +102,6 @@ impl<V: Clone> Program<V> {
             match nodes[node].operation {
                 Operation::Input | Operation::Pivot(_) | Operation::Weighted(_) => continue,
                 Operation::Linear { ref terms, .. } => {
-                    if let [(Constants::ONE, term)] = terms[..] {
-                        tangents.copy(term, node, k);
-                        continue;
-                    }
                     for &(coefficient, term) in terms {
                         algebra.add_product(sum, &self.constants[coefficient], tangents.at(term, k));
                     }

@@ -74,9 +74,11 @@ pub(crate) struct Tape {
     pub(super) constants: Constants,
     /// The outputs as combinations of nodes, one after another, without their constant terms.
     pub(super) terms: Vec<Term>,
-    /// The operations that those combinations need above order zero, in order.
+    /// Nodes that are a variable plus a constant, as (variable, node). Above order zero they are plain copies.
+    pub(super) shifts: Vec<(NodeId, NodeId)>,
+    /// The other operations that those combinations need above order zero, in order.
     pub(super) continued: Vec<NodeId>,
-    /// The operations whose partial derivatives reach those combinations, in order.
+    /// The other operations whose partial derivatives reach those combinations, in order.
     pub(super) differentiated: Vec<NodeId>,
 }
 

@@ -93,6 +93,9 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             let pads = plan.tolerances.iter().map(|tolerance| tolerance + plan.corrector_slack.unwrap_or(0.0) + 4.0);
             let proved =
                 self.remainder.enclose(&mut *self.series.jet, (&time, self.series.unit, theta), self.order, pads);
+            if plan.corrector_slack.is_some() {
+                self.remainder.enclose_coefficient();
+            }
             if proved.is_ok() && plan.jacobian_tolerance.is_some() {
                 self.remainder.enclose_jacobian(&mut *self.series.jet, self.order);
             }

@@ -99,9 +99,6 @@ impl<B: IntervalScalar> Remainder<B> {
         }
         jet.bound_stretches(&times, &mut self.coefficients, order + 1)?;
         Self::weigh(&mut self.weights[order], order, &self.coefficients, &mut self.bounds);
-        for (everywhere, coefficients) in self.everywhere.iter_mut().zip(&self.coefficients) {
-            *everywhere = crate::linalg::symmetric_hull(coefficients);
-        }
         let power = power_bound(&B::from_f64(theta), order + 1);
         let within = |(bound, pad): (&B, &B)| {
             let mut reach = B::zero();
@@ -109,6 +106,13 @@ impl<B: IntervalScalar> Remainder<B> {
             reach.certainly_lt(pad)
         };
         Ok(self.bounds.iter().zip(&self.pads).all(within))
+    }
+
+    /// Bounds c itself, for the corrector. Call it straight after `enclose`.
+    pub(super) fn enclose_coefficient(&mut self) {
+        for (everywhere, coefficients) in self.everywhere.iter_mut().zip(&self.coefficients) {
+            *everywhere = crate::linalg::symmetric_hull(coefficients);
+        }
     }
 
     /// The same integral for the variational equation has Dc(x(s))·V(s) in place of c. Call it after `enclose`.
