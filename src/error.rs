@@ -68,6 +68,18 @@ impl fmt::Display for ErrorKind {
 }
 
 /// A failure, with its cause and how far the computation got.
+///
+/// ```
+/// use flowbox::nalgebra::dvector;
+/// use flowbox::{Doubleton, Equations, ErrorKind, Interval, IntervalScalar, Solver};
+///
+/// // The solution 1/(1 − t) blows up at t = 1.
+/// let solver = Solver::new(Equations::parse(["x' = x^2"])?);
+/// let error = solver.flow(&Doubleton::from_box(dvector![Interval::from_integer(1)]), 0, 2).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::StepFailed);
+/// assert!(error.time().is_some_and(|time| time.inf() > 0.999 && time.sup() < 1.0));
+/// # Ok::<(), flowbox::Error>(())
+/// ```
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{}", .0.message)]
 pub struct Error(Box<Details>);

@@ -50,6 +50,24 @@ pub trait Real:
 
     /// Like [`constant`](Self::constant), but the same unknown under each use of `name`, and one with respect to
     /// which derivatives are taken.
+    ///
+    /// ```
+    /// use flowbox::field::Evaluator;
+    /// use flowbox::{Const, Interval, Real, VectorField};
+    ///
+    /// struct Decay;
+    ///
+    /// impl VectorField for Decay {
+    ///     type Dim = Const<1>;
+    ///
+    ///     fn eval<T: Real>(&self, _t: T, x: &[T], dx: &mut [T]) {
+    ///         dx[0] = -T::parameter("rate", "1 +- 0.001") * x[0];
+    ///     }
+    /// }
+    ///
+    /// assert_eq!(Evaluator::<Interval>::new(&Decay)?.parameter_names(), ["rate"]);
+    /// # Ok::<(), flowbox::Error>(())
+    /// ```
     fn parameter(name: &str, value: &str) -> Self {
         Self::wrap(Value::parse(value).map_or_else(Term::failed, |value| value.record(Some(name))))
     }

@@ -97,74 +97,93 @@ impl Control {
         self.memory = Memory::FRESH;
     }
 
-    pub(super) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], needs: Needs) {
-        let Plan { tolerances, .. } = &mut self.plan;
-        self.widths.clear();
-        self.widths.extend(hull.iter().map(log2_width));
-        tolerances.clone_from(&self.widths);
-        let width = tolerances.iter().copied().fold(-1e9, f64::max);
-        let size = crate::linalg::log2_norm(hull).max(-1e9);
+    /// The bits below a variable's size at which the default tolerance stops.
+    fn finest_bits(&self) -> f64 {
+        // A low order could reach the rounding error only by absurdly short steps.
+        (self.precision + GUARD_BITS).min(self.settings.order.map_or(f64::INFINITY, |order| 9.0 * (order + 1) as f64))
+    }
+
+    fn corrects(&self, needs: Needs) -> bool {
+        self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none()
+    }
+
+    /// `loss` is the relative loss to wrapping of one step.
+    fn jacobian_tolerance(&self, needs: Needs, loss: f64) -> Option<f64> {
+        needs.jacobian.then(|| match self.settings.log2_tolerance {
+            _ if !needs.sharp_jacobian => -10.0,
+            Some(fixed) => (fixed + 10.0).clamp(-2.0 * self.precision, -10.0),
+            None => (10.0 - self.finest_bits()).max(loss - BELOW_WRAPPING).min(-10.0),
+        })
+    }
+
+    /// Sets the tolerance of each variable, and returns the most bits that any of them asks for.
+    fn choose_tolerances<S: IntervalScalar>(&mut self, hull: &[S], needs: Needs, loss: f64) -> f64 {
+        let Plan { size, width, .. } = self.plan;
         // A start at zero says nothing about the size that the solution will have.
         let typical = if size < -1e8 { -200.0 } else { size.min(0.0) };
-        let rounding = match self.settings.order {
-            // A low order could reach the rounding error only by absurdly short steps.
-            Some(order) => (self.precision + GUARD_BITS).min(9.0 * (order + 1) as f64),
-            None => self.precision + GUARD_BITS,
+        let loose = needs.series_tolerance.unwrap_or(loss + width - BELOW_WRAPPING).min(width - BELOW_WIDTH);
+        // A high order would take a wide set through steps so long that they wrap, so it gets a tolerance to match.
+        let demanded = self.settings.order.map_or(0.0, |order| {
+            3.0 * (order as f64 - 4.0)
+                + if self.corrects(needs) { corrector_gain(order).min(LARGEST_SLACK) } else { 0.0 }
+        });
+        let (finest_bits, mut bits) = (self.finest_bits(), 0.0_f64);
+        self.plan.tolerances.clear();
+        for (own_width, side) in self.widths.iter().zip(hull) {
+            let own_size = side.approximate_log2();
+            let scale = own_size.max(typical);
+            let mut tolerance = match self.settings.log2_tolerance {
+                Some(fixed) => (fixed + own_size.max(0.0)).max(scale - 2.0 * self.precision),
+                // A thin variable is also kept accurate relative to its own width, within reason.
+                None => (scale - finest_bits).max(loose.min(own_width.max(width - 12.0) - 7.0).min(scale - demanded)),
+            }
+            .max(self.floor);
+            bits = bits.max(scale - tolerance);
+            if self.settings.log2_tolerance.is_none() && self.precision > 53.0 {
+                // Whoever pays for more bits wants tightness. At the same order this shortens the steps, which wrap less.
+                tolerance = (tolerance - EXTRA_BITS).max(scale - finest_bits).max(self.floor);
+            }
+            self.plan.tolerances.push(tolerance);
+        }
+        bits
+    }
+
+    /// A higher order means longer steps. They cost less, but multiply the loss to wrapping, so they are for stretches
+    /// that lose less than the run already has. That loss is all the width that a thin set's derivative has.
+    fn choose_order(&self, needs: Needs, bits: f64, slope_width: f64) -> usize {
+        // Even where nothing is asked of it, a very low order would need needlessly short steps.
+        let (bits, widest) = (bits.max(14.0), self.memory.widest_slope);
+        let leeway = match slope_width {
+            _ if needs.sharp_jacobian && (16.0 - self.finest_bits()..-16.0).contains(&widest) => -0.15 * bits,
+            WIDE_SLOPE.. => -3.0,
+            _ if self.precision > 53.0 || needs.series_tolerance.is_some() => 0.0,
+            _ => (6.0 * (widest - slope_width - 1.0)).clamp(0.0, 18.0),
         };
-        let guess = if self.affine_field { -1e9 } else { width - size.max(0.0) - 4.0 };
+        self.settings.order.unwrap_or_else(|| default_order(bits + leeway)).min(self.highest_order)
+    }
+
+    /// The corrector's slopes are taken over the predictor's box, so that box must stay near the set's size.
+    fn corrector_slack(&self) -> f64 {
+        let Plan { order, size, width, ref tolerances, .. } = self.plan;
+        let coarsest = tolerances.iter().copied().fold(-1e9, f64::max);
+        let room = width.max(0.5 * (coarsest + size)) - 12.0 - coarsest;
+        room.min(corrector_gain(order)).clamp(0.0, LARGEST_SLACK)
+    }
+
+    /// Makes the plan for a step from this hull.
+    pub(super) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], needs: Needs) {
+        self.widths.clear();
+        self.widths.extend(hull.iter().map(log2_width));
+        self.plan.width = self.widths.iter().copied().fold(-1e9, f64::max);
+        self.plan.size = crate::linalg::log2_norm(hull).max(-1e9);
+        let guess = if self.affine_field { -1e9 } else { self.plan.width - self.plan.size.max(0.0) - 4.0 };
         let slope_width = self.memory.slope_width.unwrap_or(guess);
         // A calm stretch need not be far more exact than the roughest one so far.
         let loss = slope_width.max(self.memory.widest_slope - CALM_BITS);
-        let loose = needs.series_tolerance.unwrap_or(loss + width - BELOW_WRAPPING).min(width - BELOW_WIDTH);
-        let jacobian_tolerance = needs.jacobian.then(|| match self.settings.log2_tolerance {
-            _ if !needs.sharp_jacobian => -10.0,
-            Some(fixed) => (fixed + 10.0).clamp(-2.0 * self.precision, -10.0),
-            None => (10.0 - rounding).max(loss - BELOW_WRAPPING).min(-10.0),
-        });
-        let corrects = self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none();
-        // A high order would take a wide set through steps so long that they wrap, so it gets a tolerance to match.
-        let demanded = self.settings.order.map_or(0.0, |order| {
-            3.0 * (order as f64 - 4.0) + if corrects { corrector_gain(order).min(LARGEST_SLACK) } else { 0.0 }
-        });
-        // Even where nothing is asked of it, a very low order would need needlessly short steps.
-        let mut bits = (-jacobian_tolerance.unwrap_or(0.0)).max(14.0);
-        for (tolerance, side) in tolerances.iter_mut().zip(hull) {
-            let (own_size, own_width) = (side.approximate_log2(), *tolerance);
-            let scale = own_size.max(typical);
-            let finest = scale - rounding;
-            *tolerance = match self.settings.log2_tolerance {
-                Some(fixed) => (fixed + own_size.max(0.0)).max(scale - 2.0 * self.precision),
-                None => finest.max(loose.min(own_width.max(width - 12.0) - 7.0).min(scale - demanded)),
-            }
-            .max(self.floor);
-            bits = bits.max(scale - *tolerance);
-            if self.settings.log2_tolerance.is_none() && self.precision > 53.0 {
-                // Whoever pays for more bits wants tightness. At the same order this shortens the steps, which wrap less.
-                *tolerance = (*tolerance - EXTRA_BITS).max(finest).max(self.floor);
-            }
-        }
-        // A higher order means longer steps. They cost less, but multiply the loss to wrapping, so they are for
-        // stretches that lose less than the run already has. That loss is all the width that a thin set's derivative has.
-        let leeway = match slope_width {
-            _ if needs.sharp_jacobian && (16.0 - rounding..-16.0).contains(&self.memory.widest_slope) => -0.15 * bits,
-            WIDE_SLOPE.. => -3.0,
-            _ if self.precision > 53.0 || needs.series_tolerance.is_some() => 0.0,
-            _ => (6.0 * (self.memory.widest_slope - slope_width - 1.0)).clamp(0.0, 18.0),
-        };
-        let order = self.settings.order.unwrap_or_else(|| default_order(bits + leeway)).min(self.highest_order);
-        // The corrector's slopes are taken over the predictor's box, so that box must stay near the set's size.
-        let coarsest = self.plan.tolerances.iter().copied().fold(-1e9, f64::max);
-        let room = width.max(0.5 * (coarsest + size)) - 12.0 - coarsest;
-        let corrector_slack =
-            (corrects && order > 1).then(|| room.min(corrector_gain(order)).clamp(0.0, LARGEST_SLACK));
-        self.plan = Plan {
-            order,
-            tolerances: std::mem::take(&mut self.plan.tolerances),
-            jacobian_tolerance,
-            corrector_slack,
-            size,
-            width,
-        };
+        self.plan.jacobian_tolerance = self.jacobian_tolerance(needs, loss);
+        let bits = self.choose_tolerances(hull, needs, loss).max(-self.plan.jacobian_tolerance.unwrap_or(0.0));
+        self.plan.order = self.choose_order(needs, bits, slope_width);
+        self.plan.corrector_slack = (self.corrects(needs) && self.plan.order > 1).then(|| self.corrector_slack());
     }
 
     /// The longest step worth trying.

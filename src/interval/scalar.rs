@@ -27,6 +27,17 @@ macro_rules! named_functions {
 ///
 /// A backend supplies the operators and seven methods. The provided methods are sound as they stand; override the
 /// sums of products for speed, and [`apply`](Self::apply) for more than 106 bits.
+///
+/// ```
+/// use flowbox::{DoubleWord, Interval, IntervalScalar, Result};
+///
+/// fn golden_ratio<S: IntervalScalar>() -> Result<S> {
+///     Ok((S::from_integer(5).sqrt()? + S::one()) / S::from_integer(2))
+/// }
+///
+/// assert!(golden_ratio::<Interval>()?.contains(&golden_ratio::<DoubleWord>()?.convert()));
+/// # Ok::<(), flowbox::Error>(())
+/// ```
 pub trait IntervalScalar:
     Clone
     + Debug

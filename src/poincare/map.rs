@@ -154,6 +154,18 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
     }
 
     /// The same, with the derivatives of the map and of the return time.
+    ///
+    /// ```
+    /// use flowbox::nalgebra::dvector;
+    /// use flowbox::{Coordinate, Doubleton, Equations, Interval, IntervalScalar, PoincareMap, WithDerivative};
+    ///
+    /// // From (x, y) the line x = 1 is met at height y + 2(1 − x).
+    /// let map = PoincareMap::new(Equations::parse(["x' = 1", "y' = 2"])?, Coordinate::new(0, 1));
+    /// let start = Doubleton::from_box(dvector![0, 0].map(Interval::from_integer));
+    /// let image = map.differentiate(&WithDerivative::new(start))?;
+    /// assert!(image.derivative().is_some_and(|d| d.state()[(1, 0)].contains(&Interval::from_integer(-2))));
+    /// # Ok::<(), flowbox::Error>(())
+    /// ```
     pub fn differentiate<X: RepresentableSet<S, D>>(&self, set: &WithDerivative<S, X>) -> Result<Image<S, D>> {
         self.run(set, |window, image| {
             let local = self.options.transform.as_ref().map(|transform| &transform.matrix);

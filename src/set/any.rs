@@ -32,6 +32,16 @@ pub enum SetKind {
 
 impl SetKind {
     /// A set of this kind that contains the region.
+    ///
+    /// ```
+    /// use flowbox::nalgebra::vector;
+    /// use flowbox::{Interval, Region, RepresentableSet, SetKind};
+    ///
+    /// let side = Interval::new(1.0, 2.0)?;
+    /// let set = SetKind::PolynomialOfDegree(4).enclose(&Region::from_box(vector![side, side]))?;
+    /// assert_eq!(set.enclosure()?[0], side);
+    /// # Ok::<(), flowbox::Error>(())
+    /// ```
     pub fn enclose<S: IntervalScalar, D: Dimension>(self, region: &Region<S, D>) -> Result<AnySet<S, D>> {
         Ok(AnySet(match self {
             Self::Box => Inner::Box(BoxSet::new(region)),

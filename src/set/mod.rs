@@ -87,6 +87,19 @@ pub trait RepresentableSet<S: IntervalScalar, D: Dimension>: Clone {
     fn advance(&mut self, step: &Step<S>) -> Result<()>;
 
     /// An enclosure of the image of the set under `g`.
+    ///
+    /// ```
+    /// use flowbox::field::Evaluator;
+    /// use flowbox::nalgebra::{dmatrix, dvector};
+    /// use flowbox::{Doubleton, Equations, Interval, IntervalScalar, Region, RepresentableSet};
+    ///
+    /// // On a diagonal segment x − y vanishes, which the segment's box does not show.
+    /// let exact = Interval::from_integer;
+    /// let segment = Region::affine(&dvector![0, 0].map(exact), &dmatrix![1; 1].map(exact), &[exact(1)])?;
+    /// let g = Evaluator::new(&Equations::parse(["x' = x - y", "y' = 0"])?)?;
+    /// assert!(Doubleton::new(&segment).eval(&g)?[0].magnitude() < 1e-14);
+    /// # Ok::<(), flowbox::Error>(())
+    /// ```
     fn eval(&self, g: &impl SmoothMap<S, D>) -> Result<DVector<S>> {
         mean_value_eval(self, g)
     }
