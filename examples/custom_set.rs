@@ -5,7 +5,7 @@
 //! ```
 
 use flowbox::linalg::{self, DMatrix, DVector, Vector};
-use flowbox::nalgebra::dvector;
+use flowbox::nalgebra::{self, dvector};
 use flowbox::set::Step;
 use flowbox::soundness::Laws;
 use flowbox::{

@@ -2,7 +2,7 @@
 //!
 //! The guess is from Kapela, Wilczak and Zgliczyński, *Recent advances in rigorous computation of Poincaré maps*.
 
-use flowbox::nalgebra::dvector;
+use flowbox::nalgebra::{self, dvector};
 use flowbox::proof::prove_orbit;
 use flowbox::{Coordinate, DoubleWord, Equations, Error, ErrorKind, IntervalScalar, PoincareMap, Result};
 

@@ -1,6 +1,6 @@
 //! The shortest periodic orbits of the Lorenz attractor.
 
-use flowbox::nalgebra::vector;
+use flowbox::nalgebra::{self, vector};
 use flowbox::proof::prove_orbit;
 use flowbox::{Const, Coordinate, Interval, IntervalScalar, PoincareMap, Real, Result, VectorField};
 

@@ -6,7 +6,7 @@
 
 use std::time::Instant;
 
-use flowbox::nalgebra::vector;
+use flowbox::nalgebra::{self, vector};
 use flowbox::{
     Const, Coordinate, DoubleWord, Doubleton, Interval, IntervalScalar, PoincareMap, Real, Result, VectorField,
 };

@@ -2,7 +2,7 @@
 //!
 //! The sets are those of the Rössler example of CAPD::DynSys.
 
-use flowbox::nalgebra::{dmatrix, vector};
+use flowbox::nalgebra::{self, dmatrix, vector};
 use flowbox::proof::{HSet, Prover};
 use flowbox::{Const, Coordinate, Interval, IntervalScalar, PoincareMap, Real, Region, Result, Value, VectorField};
 

@@ -5,7 +5,7 @@
 //! ```
 
 use flowbox::linalg::Vector;
-use flowbox::nalgebra::vector;
+use flowbox::nalgebra::{self, vector};
 use flowbox::soundness::{Laws, fields, regions};
 use flowbox::{Const, DoubleWord, Interval, IntervalScalar, RepresentableSet, Result, Section, Solver, Tripleton};
 use proptest::prelude::*;

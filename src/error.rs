@@ -70,7 +70,7 @@ impl fmt::Display for ErrorKind {
 /// A failure, with its cause and how far the computation got.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::{Doubleton, Equations, ErrorKind, Interval, IntervalScalar, Solver};
 ///
 /// // The solution 1/(1 − t) blows up at t = 1.

@@ -22,6 +22,7 @@ pub use interval::Inari;
 pub use interval::MpInterval;
 pub use interval::{DoubleWord, Interval, IntervalScalar};
 pub use linalg::{Const, Dimension, Dyn};
+/// Its macros need the name in scope: write `use flowbox::nalgebra::{self, vector}`.
 pub use nalgebra;
 pub use num_traits;
 pub use poincare::{Chart, Image, PoincareMap};

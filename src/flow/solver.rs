@@ -18,7 +18,7 @@ use crate::{Error, Result};
 /// It can be shared between threads, and an answer depends only on the call's arguments.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::{Doubleton, Equations, Interval, IntervalScalar, RepresentableSet, Solver};
 ///
 /// let solver = Solver::new(Equations::parse(["x' = y", "y' = -x"])?);

@@ -9,7 +9,7 @@ use crate::{Error, Result};
 /// The solutions from a set over a span of time. It holds one set for each step.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::{Doubleton, Equations, Interval, IntervalScalar, Solver};
 ///
 /// let solver = Solver::new(Equations::parse(["x' = cos(t)"])?);

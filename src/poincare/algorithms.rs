@@ -147,7 +147,7 @@ fn open<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
 /// The result contains every time in `times` at which α vanishes on one of those solutions. α must be monotone.
 ///
 /// ```
-/// use flowbox::nalgebra::{DMatrix, dvector};
+/// use flowbox::nalgebra::{self, DMatrix, dvector};
 /// use flowbox::poincare::{compute_poincare_map, refine_return_time};
 /// use flowbox::{Coordinate, Doubleton, Equations, Interval, IntervalScalar, Solver};
 ///

@@ -24,7 +24,7 @@ impl<S: IntervalScalar> Transform<S> {
 /// Coordinates z in which a point is `origin` + B·z. The inverse of B is enclosed.
 ///
 /// ```
-/// use flowbox::nalgebra::{dmatrix, vector};
+/// use flowbox::nalgebra::{self, dmatrix, vector};
 /// use flowbox::{Chart, Interval, IntervalScalar};
 ///
 /// let exact = Interval::from_integer;

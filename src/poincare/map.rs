@@ -25,7 +25,7 @@ use crate::{Error, ErrorKind, Result};
 /// through the section transversally, and that passage is not counted.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::{Coordinate, Equations, Interval, IntervalScalar, PoincareMap, Tripleton};
 ///
 /// let map = PoincareMap::new(Equations::parse(["x' = y", "y' = -x"])?, Coordinate::new(0, 0).increasing());
@@ -156,7 +156,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
     /// The same, with the derivatives of the map and of the return time.
     ///
     /// ```
-    /// use flowbox::nalgebra::dvector;
+    /// use flowbox::nalgebra::{self, dvector};
     /// use flowbox::{Coordinate, Doubleton, Equations, Interval, IntervalScalar, PoincareMap, WithDerivative};
     ///
     /// // From (x, y) the line x = 1 is met at height y + 2(1 − x).

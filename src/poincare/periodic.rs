@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// To prove that the orbit exists, use [`prove_orbit`](crate::proof::prove_orbit).
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::poincare::{ApproximateOrbit, ChartStrategy, SectionStrategy};
 /// use flowbox::{Coordinate, Doubleton, Equations, Interval, IntervalScalar, PoincareMap};
 ///

@@ -20,7 +20,7 @@ use crate::{Error, Result};
 /// centre. So it lies exactly on the section, also if that is curved or the edges are rounded.
 ///
 /// ```
-/// use flowbox::nalgebra::{dmatrix, dvector};
+/// use flowbox::nalgebra::{self, dmatrix, dvector};
 /// use flowbox::proof::{HSet, Prover};
 /// use flowbox::{Coordinate, Equations, Interval, IntervalScalar, PoincareMap};
 ///

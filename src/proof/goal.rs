@@ -101,7 +101,7 @@ type Test<'a, S, D> = dyn Fn(&Region<S, D>) -> Result<Finding> + Sync + 'a;
 /// set of your own.
 ///
 /// ```
-/// use flowbox::nalgebra::vector;
+/// use flowbox::nalgebra::{self, vector};
 /// use flowbox::proof::{Finding, Goal, Status};
 /// use flowbox::{Interval, IntervalScalar, Region, Verdict};
 ///

@@ -156,7 +156,7 @@ fn prove<S: IntervalScalar, D: Dimension, L: Legs<S, D>>(
 /// The guess is one rough point or, for a long or very unstable orbit, one for each of the map's iterations.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::proof::{Stability, prove_orbit};
 /// use flowbox::{Coordinate, Equations, Interval, IntervalScalar, PoincareMap};
 ///
@@ -192,7 +192,7 @@ pub fn prove_orbit<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
 /// zero or, for an unstable orbit, the states at equally spaced times, the same number in each period.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::proof::prove_forced_orbit;
 /// use flowbox::{Equations, Interval, IntervalScalar, Solver};
 ///

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 /// that of the lowest index that fails. An empty range gives `None`.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::proof::merge_pieces;
 /// use flowbox::{Coordinate, Doubleton, Equations, Interval, PoincareMap, Region};
 ///

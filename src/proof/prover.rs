@@ -15,7 +15,7 @@ use crate::{Error, ErrorKind, Result};
 /// Makes [`Goal`]s about one Poincaré map. A proved goal also proves that the map is smooth on the whole region.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::proof::Prover;
 /// use flowbox::{Condition, Coordinate, Equations, Interval, PoincareMap, Region};
 ///

@@ -59,7 +59,7 @@ fn test<S: IntervalScalar, D: Dimension>(
 ///
 /// ```
 /// use flowbox::linalg::{DMatrix, DVector, Vector};
-/// use flowbox::nalgebra::{dmatrix, dvector, vector};
+/// use flowbox::nalgebra::{self, dmatrix, dvector, vector};
 /// use flowbox::proof::{Zeros, interval_newton, krawczyk};
 /// use flowbox::set::SmoothMap;
 /// use flowbox::{Const, Interval, IntervalScalar, Result};

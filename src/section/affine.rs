@@ -52,7 +52,7 @@ impl<S: IntervalScalar, D: Dimension> Section<S, D> for Coordinate<S> {
 /// The plane through a point with a given normal: α = `normal`·(x − `origin`).
 ///
 /// ```
-/// use flowbox::nalgebra::vector;
+/// use flowbox::nalgebra::{self, vector};
 /// use flowbox::{Affine, Interval, IntervalScalar};
 ///
 /// let [origin, normal] = [vector![0, 0], vector![1, -1]].map(|v| v.map(Interval::from_integer));

@@ -206,7 +206,7 @@ affine_set!(
     /// When the errors outgrow Cr₀ they take its place, which is called reorganisation.
     ///
     /// ```
-    /// use flowbox::nalgebra::vector;
+    /// use flowbox::nalgebra::{self, vector};
     /// use flowbox::{Doubleton, Interval, RepresentableSet};
     ///
     /// let side = Interval::new(-1.0, 1.0)?;

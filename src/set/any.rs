@@ -34,7 +34,7 @@ impl SetKind {
     /// A set of this kind that contains the region.
     ///
     /// ```
-    /// use flowbox::nalgebra::vector;
+    /// use flowbox::nalgebra::{self, vector};
     /// use flowbox::{Interval, Region, RepresentableSet, SetKind};
     ///
     /// let side = Interval::new(1.0, 2.0)?;

@@ -21,7 +21,7 @@ const LEDGER_DIMENSION: usize = 12;
 /// along directions of their own, plus the rest in a moving frame.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::{Doubleton, Equations, Interval, IntervalScalar, Solver, WithDerivative};
 ///
 /// let solver = Solver::new(Equations::parse(["x' = -x"])?);

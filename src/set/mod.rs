@@ -90,7 +90,7 @@ pub trait RepresentableSet<S: IntervalScalar, D: Dimension>: Clone {
     ///
     /// ```
     /// use flowbox::field::Evaluator;
-    /// use flowbox::nalgebra::{dmatrix, dvector};
+    /// use flowbox::nalgebra::{self, dmatrix, dvector};
     /// use flowbox::{Doubleton, Equations, Interval, IntervalScalar, Region, RepresentableSet};
     ///
     /// // On a diagonal segment x − y vanishes, which the segment's box does not show.

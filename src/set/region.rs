@@ -15,7 +15,7 @@ use crate::{Error, Result, limits};
 /// each piece holds a point of it.
 ///
 /// ```
-/// use flowbox::nalgebra::vector;
+/// use flowbox::nalgebra::{self, vector};
 /// use flowbox::{Interval, Region};
 ///
 /// let square = Region::from_box(vector![Interval::new(0.0, 1.0)?, Interval::new(0.0, 1.0)?]);

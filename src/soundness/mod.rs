@@ -96,7 +96,7 @@ impl Laws {
     /// α must be smooth on most of the box. The constraint is tested only if the section passes through it.
     ///
     /// ```
-    /// use flowbox::nalgebra::vector;
+    /// use flowbox::nalgebra::{self, vector};
     /// use flowbox::soundness::Laws;
     /// use flowbox::{Coordinate, Interval};
     ///

@@ -73,7 +73,7 @@ impl fmt::Debug for Quadric {
 /// Planes and quadrics through a point of [−1, 1]ⁿ. They serve every backend, and crossings count both ways.
 ///
 /// ```
-/// use flowbox::nalgebra::vector;
+/// use flowbox::nalgebra::{self, vector};
 /// use flowbox::soundness::sections;
 /// use flowbox::{Const, Interval, Section};
 ///

@@ -34,7 +34,7 @@ const DEFAULT_DEGREE: usize = 12;
 /// Each side of the region that has a width is a variable of p, and so is each parameter range.
 ///
 /// ```
-/// use flowbox::nalgebra::dvector;
+/// use flowbox::nalgebra::{self, dvector};
 /// use flowbox::{Equations, Interval, Polynomial, Region, RepresentableSet, Solver};
 ///
 /// // x/(1 + x) maps [1, 3] onto [1/2, 3/4].
