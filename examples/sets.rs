@@ -14,14 +14,6 @@ use flowbox::{
 };
 use plotters::prelude::*;
 
-const SETS: [(&str, SetKind); 5] = [
-    ("box", SetKind::Box),
-    ("parallelepiped", SetKind::Parallelepiped),
-    ("doubleton", SetKind::Doubleton),
-    ("tripleton", SetKind::Tripleton),
-    ("polynomial", SetKind::Polynomial),
-];
-
 type Enclose = dyn Fn(&AnySet<Interval, Dyn>) -> Result<DVector<Interval>>;
 
 struct Problem {
@@ -108,8 +100,8 @@ fn print_tables(problems: &[Problem]) -> Result<()> {
         Ok(format!("{:.5}", hull.map_or(0.0, |hull| hull.width().sup())))
     };
     row("sampled image", problems.iter().map(sampled).collect::<Result<_>>()?);
-    for (name, kind) in SETS {
-        row(name, problems.iter().map(|problem| cell(&problem.measure(kind, 1))).collect());
+    for &kind in SetKind::ALL {
+        row(kind.name(), problems.iter().map(|problem| cell(&problem.measure(kind, 1))).collect());
     }
     let at_equal_time = |problem: &Problem| {
         let budget = problem.measure(SetKind::Polynomial, 1)?.1;

@@ -109,9 +109,8 @@ impl<S: IntervalScalar, D: Dimension> ApproximateOrbit<S, D> {
             DMatrix::from_fn(n, n, |i, j| S::from_integer((i == j).into()) - velocity[i].clone() * &normal[j] / &speed);
         let derivative = linalg::product(&projection, &linalg::product(self.monodromy(), &basis));
         let eigen = ApproximateEigenbasis::new(&linalg::without_row(&derivative, pivot))?;
-        let mut basis =
-            eigen.normalized(linalg::midpoints(&linalg::product(&basis, eigen.right())))?.insert_column(0, S::zero());
-        basis.set_column(0, first);
+        let rest = eigen.normalized(linalg::midpoints(&linalg::product(&basis, eigen.right())))?;
+        let basis = DMatrix::from_iterator(first.len(), rest.ncols() + 1, first.iter().chain(&rest).cloned());
         Chart::new(&point, basis)
     }
 

@@ -31,6 +31,20 @@ pub enum SetKind {
 }
 
 impl SetKind {
+    /// One of each kind, from the crudest to the tightest.
+    pub const ALL: &[Self] = &[Self::Box, Self::Parallelepiped, Self::Doubleton, Self::Tripleton, Self::Polynomial];
+
+    /// The name that problem files use, which leaves out a polynomial's degree.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Box => "box",
+            Self::Parallelepiped => "parallelepiped",
+            Self::Doubleton => "doubleton",
+            Self::Tripleton => "tripleton",
+            Self::Polynomial | Self::PolynomialOfDegree(_) => "polynomial",
+        }
+    }
+
     /// A set of this kind that contains the region.
     ///
     /// ```

@@ -1,6 +1,5 @@
 //! `flowbox flow`.
 
-use flowbox::nalgebra::DMatrix;
 use flowbox::{Dyn, IntervalScalar, Region, RepresentableSet, Solver, WithDerivative};
 
 use super::blocks::Blocks;
@@ -9,6 +8,7 @@ use super::setup::{Setup, Wish};
 use super::{Job, represent, required, solver, tube};
 use crate::backend::Scalar;
 use crate::failure::Failure;
+use crate::input::padded_matrix;
 use crate::output::Answer;
 use crate::plot::Role;
 
@@ -45,7 +45,7 @@ pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     let derivatives = |set: &WithDerivative<S, _>, part: &mut Enclosures<S>| {
         part.matrix("derivative", &set.derivative(), (n, n));
         // Before the first step there are no columns for the parameters, and the derivative is zero.
-        let by_parameters: DMatrix<S> = set.parameter_derivative().resize_horizontally(m, S::zero());
+        let by_parameters = padded_matrix(&set.parameter_derivative(), n, m);
         part.matrix("parameter_derivative", &by_parameters, (n, m));
     };
     let (panel, slices) = (job.panel(|| None), SLICES / pieces.0.piece_count(&pieces.1)?);

@@ -9,7 +9,7 @@ use super::setup::{Setup, Wish};
 use super::{Job, represent, required};
 use crate::backend::Scalar;
 use crate::failure::Failure;
-use crate::input::{Problem, System};
+use crate::input::{Problem, System, padded};
 use crate::output::Answer;
 
 fn chart<S: Scalar>(problem: &Problem, system: &System, setup: &Setup<S>) -> Result<Option<Chart<S, Dyn>>, Failure> {
@@ -26,7 +26,7 @@ fn chart<S: Scalar>(problem: &Problem, system: &System, setup: &Setup<S>) -> Res
         Some(basis) => basis.0.locate(error),
         None => Failure::from(error),
     };
-    Ok(Some(Chart::new(&origin.resize_vertically(size, S::zero()), whole).map_err(locate)?))
+    Ok(Some(Chart::new(&padded(origin.as_slice(), size), whole).map_err(locate)?))
 }
 
 fn collect<S: IntervalScalar>(image: &Image<S, Dyn>, chart: Option<&Chart<S, Dyn>>, n: usize) -> Enclosures<S> {

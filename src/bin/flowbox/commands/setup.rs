@@ -12,7 +12,7 @@ use super::section::{AnySection, Map, written_map};
 use super::{Job, required, solver};
 use crate::backend::Scalar;
 use crate::failure::Failure;
-use crate::input::{NamedBasis, Numbers, Problem, Shape, System};
+use crate::input::{NamedBasis, Numbers, Problem, Shape, System, padded};
 use crate::output::{Answer, Line, digits};
 
 #[derive(Serialize, Deserialize)]
@@ -162,8 +162,8 @@ impl<S: Scalar> Setup<S> {
     /// The first-return map to the section in force.
     pub fn map(&self, problem: &Problem, system: &System) -> Result<Map<S>, Failure> {
         let Some(plane) = &self.section else { return written_map(problem, system) };
-        let padded = |x: &[S]| DVector::from_column_slice(x).resize_vertically(system.dimension(), S::zero());
-        let section = Affine::new(&padded(&plane.origin), &padded(&plane.normal)).increasing();
+        let [origin, normal] = [&plane.origin, &plane.normal].map(|x| padded(x, system.dimension()));
+        let section = Affine::new(&origin, &normal).increasing();
         Ok(PoincareMap::from_solver(solver(problem, system)?, AnySection::Chosen(section)))
     }
 

@@ -10,7 +10,7 @@ mod syntax;
 mod system;
 
 pub use problem::{Claim, Demand, FORMAT, Problem};
-pub use shapes::{Numbers, Shape};
+pub use shapes::{Numbers, Shape, padded, padded_matrix};
 pub use source::Source;
 pub use strategy::NamedBasis;
 pub use system::System;

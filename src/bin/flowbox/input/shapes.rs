@@ -8,6 +8,16 @@ use super::strategy::NamedBasis;
 use super::system::System;
 use crate::failure::Failure;
 
+/// A copy of the given length, with zeros added.
+pub fn padded<S: IntervalScalar>(x: &[S], length: usize) -> DVector<S> {
+    DVector::from_fn(length, |i, _| x.get(i).map_or_else(S::zero, S::clone))
+}
+
+/// A copy of the given shape, with zeros added.
+pub fn padded_matrix<S: IntervalScalar>(a: &DMatrix<S>, rows: usize, columns: usize) -> DMatrix<S> {
+    DMatrix::from_fn(rows, columns, |i, j| a.get((i, j)).map_or_else(S::zero, S::clone))
+}
+
 #[derive(Clone)]
 pub struct Number {
     value: Value,
@@ -61,7 +71,7 @@ impl Numbers {
     /// The enclosures, padded with zeros to `length`.
     pub fn enclose<S: IntervalScalar>(&self, length: usize) -> Result<DVector<S>, Failure> {
         let entries = self.0.value.iter().map(Number::enclose).collect::<Result<Vec<S>, _>>()?;
-        Ok(DVector::from_vec(entries).resize_vertically(length, S::zero()))
+        Ok(padded(&entries, length))
     }
 }
 
@@ -160,8 +170,7 @@ impl Shape {
             }
             Geometry::Named { basis, radius } => {
                 let (center, vectors) = chosen.ok_or_else(|| basis.strategy.fault("no basis was chosen"))?;
-                let (center, vectors) =
-                    (center.resize_vertically(n, S::zero()), vectors.resize_vertically(n, S::zero()));
+                let (center, vectors) = (padded(center.as_slice(), n), padded_matrix(&vectors, n, vectors.ncols()));
                 let radii = radius.enclose(system.variables)?;
                 Region::affine(&center, &vectors, radii.as_slice()).map_err(|error| radius.0.locate(error))?
             }

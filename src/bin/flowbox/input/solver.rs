@@ -9,13 +9,6 @@ use super::system::System;
 use crate::backend::HIGHEST_PRECISION;
 use crate::failure::Failure;
 
-const SETS: [(&str, SetKind); 5] = [
-    ("box", SetKind::Box),
-    ("parallelepiped", SetKind::Parallelepiped),
-    ("doubleton", SetKind::Doubleton),
-    ("tripleton", SetKind::Tripleton),
-    ("polynomial", SetKind::Polynomial),
-];
 const METHODS: [(&str, Method); 2] = [("taylor", Method::Taylor), ("hermite-obreshkov", Method::HermiteObreshkov)];
 
 pub struct SolverSpec {
@@ -70,7 +63,8 @@ impl SolverSpec {
             precision = entry.with(entry.count(1..=HIGHEST_PRECISION)?);
         }
         if let Some(entry) = table.get("set") {
-            set = entry.with(entry.choice(&SETS)?);
+            let kinds: Vec<_> = SetKind::ALL.iter().map(|&kind| (kind.name(), kind)).collect();
+            set = entry.with(entry.choice(&kinds)?);
         }
         if let Some(entry) = table.get("method") {
             settings = settings.with_method(entry.choice(&METHODS)?);
@@ -108,13 +102,10 @@ impl SolverSpec {
 
     /// Every setting in force. `null` stands for one that is chosen as the run goes.
     pub fn describe<S: IntervalScalar>(&self) -> Value {
-        let (set, degree) = match self.set.value {
-            SetKind::PolynomialOfDegree(degree) => (SetKind::Polynomial, Some(degree)),
-            set => (set, None),
-        };
+        let degree = if let SetKind::PolynomialOfDegree(degree) = self.set.value { Some(degree) } else { None };
         json!({
             "precision": S::PRECISION,
-            "set": SETS.iter().find(|known| known.1 == set).map(|known| known.0),
+            "set": self.set.value.name(),
             "degree": degree,
             "method": METHODS.iter().find(|known| known.1 == self.settings.method()).map(|known| known.0),
             "order": self.settings.order(),
