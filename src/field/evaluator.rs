@@ -108,7 +108,7 @@ impl<S: IntervalScalar> Evaluator<S> {
         inputs: impl Iterator<Item = &'a A::Value>,
         order: usize,
     ) -> Result<Series<A::Value>> {
-        let mut series = program.new_series(None);
+        let mut series = program.new_short_series(order);
         *program.time(&mut series) = algebra.constant(t);
         for (index, input) in inputs.enumerate() {
             program.input(&mut series, index).clone_from(input);
@@ -172,7 +172,7 @@ impl<S: IntervalScalar> Evaluator<S> {
     /// ∂f/∂x.
     pub fn jacobian(&self, t: &S, x: &[S]) -> Result<DMatrix<S>> {
         let values = self.evaluate(t, x, 0)?;
-        let mut tangents = self.program.new_series(None);
+        let mut tangents = self.program.new_short_series(0);
         let mut columns = Vec::with_capacity(self.tape().outputs.len() * x.len());
         for variable in 0..x.len() {
             *tangents.at_mut(variable, 0) = S::one();
@@ -185,7 +185,7 @@ impl<S: IntervalScalar> Evaluator<S> {
                 0,
             );
             for term in &self.tape().terms {
-                sum.add_product(&self.constants()[term.constant], tangents.at(term.node, 0));
+                sum.add_product(&self.constants()[self.tape().factors[term.factor]], tangents.at(term.node, 0));
                 columns.extend(term.completes.map(|_| std::mem::replace(&mut sum, S::zero())));
             }
             tangents.at_mut(variable, 0).clear();

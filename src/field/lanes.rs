@@ -4,22 +4,35 @@ use std::marker::PhantomData;
 
 use super::algebra::{Algebra, Scalars};
 use crate::Result;
-use crate::interval::simd::{BallSum, Balls, Instructions};
+use crate::interval::logarithm::{coarse_log2, log2_width};
+use crate::interval::simd::{BallSum, Balls, Instructions, elementary};
 use crate::interval::{Function, Interval, IntervalScalar};
 
 pub(super) const LANES: usize = 4;
 /// The longest sum is the tangent of a product: two convolutions.
 const MOST_TERMS: usize = 2 * crate::limits::ORDER + 16;
 
-pub(super) trait Lanes<S: IntervalScalar>: Algebra<S, Value: Send> + Copy + Send + 'static {
+pub(super) trait Lanes<S: IntervalScalar>: Algebra<S, Value: Send + 'static> + Copy + Send + 'static {
     /// The same algebra, free to ignore all but the first `count` lanes.
     fn first(self, count: usize) -> Self;
     fn get(&self, value: &Self::Value, lane: usize) -> S;
     fn set(&self, value: &mut Self::Value, lane: usize, x: &S);
     /// Adds one lane of `a` times every lane of `b`.
     fn add_lane_product(&self, sum: &mut Self::Sum, a: &Self::Value, lane: usize, b: &Self::Value);
-    /// Writes `total·x + c` into `total`, where c is `value`, or one lane of it.
-    fn horner_step(&self, total: &mut Self::Value, x: &Self::Value, value: &Self::Value, lane: Option<usize>);
+    /// Calls `visit` with each lane that is not ignored.
+    fn each(&self, value: &Self::Value, visit: impl FnMut(usize, S));
+    /// Σ cₖxᵏ, where cₖ is `coefficients[k]`, or one lane of it.
+    fn polynomial(&self, coefficients: &[Self::Value], lane: Option<usize>, x: &Self::Value) -> Self::Value;
+    /// An interval that holds all four lanes.
+    fn hull(&self, value: &Self::Value) -> S;
+    /// An interval [−w, w] with w at least the width of one lane.
+    fn spread(&self, value: &Self::Value, lane: usize) -> S;
+    /// Adds `pad`, an interval [−δ, δ], to every lane.
+    fn widen(&self, value: &mut Self::Value, pad: &S);
+    /// An interval [−s, s] with s at least the sum over the lanes of |value|·|weights|.
+    fn weighted_size(&self, value: &Self::Value, weights: &Self::Value) -> S;
+    /// Roughly log₂ of the width of one lane.
+    fn log2_width(&self, value: &Self::Value, lane: usize) -> f64;
     /// Runs `work` with the algebra's instructions enabled. All that it calls in hot loops must be inlined.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
 }
@@ -63,6 +76,9 @@ impl<I: Instructions> Algebra<Interval> for Fused<I> {
     }
 
     fn apply(&self, function: Function, x: &Balls) -> Result<Balls> {
+        if let Some(image) = elementary(self.cpu, function, x, self.active) {
+            return Ok(image);
+        }
         let mut image = Balls::splat(Interval::point(0.0));
         for lane in 0..self.active {
             image.set(lane, x.get(lane).apply(function)?);
@@ -99,10 +115,44 @@ impl<I: Instructions> Lanes<Interval> for Fused<I> {
     }
 
     #[inline(always)]
-    fn horner_step(&self, total: &mut Balls, x: &Balls, value: &Balls, lane: Option<usize>) {
-        let mut sum = BallSum::starting_at(self.cpu, &lane.map_or(*value, |lane| value.broadcast(lane)));
-        sum.add_product(self.cpu, total, x);
-        *total = sum.total(self.cpu, 2);
+    fn each(&self, value: &Balls, mut visit: impl FnMut(usize, Interval)) {
+        let mut intervals = [Interval::ENTIRE; LANES];
+        value.write(self.cpu, &mut intervals);
+        for (lane, interval) in intervals.into_iter().enumerate() {
+            if lane < self.active {
+                visit(lane, interval);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn polynomial(&self, coefficients: &[Balls], lane: Option<usize>, x: &Balls) -> Balls {
+        x.horner(self.cpu, coefficients.iter().rev().map(|c| lane.map_or(*c, |lane| c.broadcast(lane))))
+    }
+
+    #[inline(always)]
+    fn hull(&self, value: &Balls) -> Interval {
+        value.hull(self.cpu)
+    }
+
+    #[inline(always)]
+    fn spread(&self, value: &Balls, lane: usize) -> Interval {
+        value.spread(lane)
+    }
+
+    #[inline(always)]
+    fn widen(&self, value: &mut Balls, pad: &Interval) {
+        *value = value.widen(self.cpu, &Balls::from_points(&[pad.sup()]));
+    }
+
+    #[inline(always)]
+    fn weighted_size(&self, value: &Balls, weights: &Balls) -> Interval {
+        value.weighted_size(self.cpu, weights)
+    }
+
+    #[inline(always)]
+    fn log2_width(&self, value: &Balls, lane: usize) -> f64 {
+        coarse_log2(value.approximate_width(lane))
     }
 
     #[inline(always)]
@@ -179,12 +229,39 @@ impl<S: IntervalScalar> Lanes<S> for Plain<S> {
         (0..self.active).for_each(|other| sum[other].add_product(&a[lane], &b[other]));
     }
 
-    fn horner_step(&self, total: &mut Self::Value, x: &Self::Value, value: &Self::Value, lane: Option<usize>) {
-        for other in 0..self.active {
-            let mut sum = value[lane.unwrap_or(other)].clone();
-            sum.add_product(&total[other], &x[other]);
-            total[other] = sum;
-        }
+    fn each(&self, value: &Self::Value, mut visit: impl FnMut(usize, S)) {
+        (0..self.active).for_each(|lane| visit(lane, value[lane].clone()));
+    }
+
+    fn polynomial(&self, coefficients: &[Self::Value], lane: Option<usize>, x: &Self::Value) -> Self::Value {
+        std::array::from_fn(|own| {
+            let used = if own < self.active { coefficients } else { &[] };
+            used.iter().rfold(S::zero(), |total, coefficient| {
+                let mut sum = coefficient[lane.unwrap_or(own)].clone();
+                sum.add_product(&total, &x[own]);
+                sum
+            })
+        })
+    }
+
+    fn hull(&self, [first, rest @ ..]: &Self::Value) -> S {
+        rest.iter().fold(first.clone(), |hull, lane| hull.hull(lane))
+    }
+
+    fn spread(&self, value: &Self::Value, lane: usize) -> S {
+        value[lane].width().symmetric()
+    }
+
+    fn widen(&self, value: &mut Self::Value, pad: &S) {
+        value.iter_mut().for_each(|lane| *lane += pad.clone());
+    }
+
+    fn weighted_size(&self, value: &Self::Value, weights: &Self::Value) -> S {
+        S::dot(&value.each_ref().map(S::symmetric), weights)
+    }
+
+    fn log2_width(&self, value: &Self::Value, lane: usize) -> f64 {
+        log2_width(&value[lane])
     }
 
     fn run<R>(self, work: impl FnOnce() -> R) -> R {

@@ -276,12 +276,16 @@ impl Recorder {
             };
             let count = terms.len();
             terms.into_iter().zip(1..).map(move |((constant, node), place)| Term {
-                constant,
+                factor: constant,
                 node,
                 completes: (place == count).then_some(index),
             })
         };
-        let terms: Vec<Term> = outputs.iter().enumerate().flat_map(combination).collect();
+        let mut terms: Vec<Term> = outputs.iter().enumerate().flat_map(combination).collect();
+        let mut factors: Vec<ConstantId> = terms.iter().map(|term| term.factor).collect();
+        factors.sort_unstable();
+        factors.dedup();
+        terms.iter_mut().for_each(|term| term.factor = factors.partition_point(|&other| other < term.factor));
         let mut read = vec![false; self.nodes.len()];
         terms.iter().for_each(|term| read[term.node] = true);
         for (id, node) in self.nodes.iter().enumerate().rev() {
@@ -304,6 +308,6 @@ impl Recorder {
         let fused = |id: NodeId| matches!(self.nodes[id].operation, Operation::Linear { .. }) && !shared[id];
         let continued = operations().filter(|&id| self.nodes[id].degree > 0 && !fused(id)).collect();
         let Self { dimension, nodes, parameters, constants, .. } = self;
-        Tape { dimension, nodes, outputs, parameters, constants, terms, shifts, continued, differentiated }
+        Tape { dimension, nodes, outputs, parameters, constants, terms, factors, shifts, continued, differentiated }
     }
 }

@@ -14,8 +14,9 @@ use crate::interval::{Function, IntervalScalar};
 /// The time unit σ is a signed power of two, which keeps high orders within the range of `f64`.
 #[derive(Clone)]
 pub(crate) struct Series<V> {
-    values: Vec<V>,
-    stride: usize,
+    /// Node after node, perhaps with other numbers behind them.
+    pub(super) values: Vec<V>,
+    pub(super) stride: usize,
 }
 
 impl<V: Clone> Series<V> {
@@ -23,6 +24,11 @@ impl<V: Clone> Series<V> {
     #[inline(always)]
     pub(crate) fn head(&self, node: NodeId, len: usize) -> &[V] {
         &self.values[node * self.stride..][..len]
+    }
+
+    /// Copies the first `len` coefficients of a node from another series.
+    pub(super) fn copy_head(&mut self, from: &Self, node: NodeId, len: usize) {
+        self.values[node * self.stride..][..len].clone_from_slice(from.head(node, len));
     }
 
     #[inline(always)]
@@ -92,10 +98,10 @@ pub(crate) struct Program<V> {
     reciprocals: Vec<V>,
     /// σ.
     unit: V,
-    /// For each order k, the constants of the outputs' terms times σ/(k + 1).
+    /// For each order k, the tape's factors times σ/(k + 1).
     pub(super) integrators: Vec<Vec<V>>,
     /// Whether leading products must keep their signs: they go into a function with a domain, or are the result.
-    sharp: bool,
+    pub(super) sharp: bool,
 }
 
 /// The j from `first` to k at which neither aⱼ nor b_{k−j} is known to vanish, given the degrees of a and b.
@@ -131,8 +137,8 @@ pub(super) fn integrate<S: IntervalScalar, A: Algebra<S>>(
     series: &mut View<&mut [A::Value]>,
     k: usize,
 ) {
-    for (term, integrator) in terms.iter().zip(integrators) {
-        algebra.add_product(sum, integrator, series.at(term.node, k));
+    for term in terms {
+        algebra.add_product(sum, &integrators[term.factor], series.at(term.node, k));
         if let Some(variable) = term.completes {
             algebra.finish(sum, series.at_mut(variable, k + 1));
         }
@@ -149,13 +155,12 @@ impl<V: Clone> Program<V> {
     ) -> Self {
         let integer = |k: usize| S::from_integer(k as i64);
         let constants: Vec<V> = constants.iter().map(|constant| algebra.constant(constant)).collect();
-        let terms = tape.terms.len();
         let mut program = Self {
             tape: Arc::clone(tape),
             integers: (0..=order.max(2)).map(|k| algebra.constant(&integer(k))).collect(),
             reciprocals: (1..=order).map(|k| algebra.constant(&(S::one() / integer(k)))).collect(),
             unit: constants[Constants::ONE].clone(),
-            integrators: vec![vec![constants[Constants::ZERO].clone(); terms]; order],
+            integrators: vec![vec![constants[Constants::ZERO].clone(); tape.factors.len()]; order],
             constants,
             sharp: order <= 3 || !tape.is_polynomial(),
         };
@@ -167,10 +172,25 @@ impl<V: Clone> Program<V> {
         self.unit = algebra.constant(&S::from_f64(unit));
         for (k, integrators) in self.integrators.iter_mut().enumerate() {
             let factor = algebra.constant(&(S::from_f64(unit) / S::from_integer(k as i64 + 1)));
-            for (integrator, term) in integrators.iter_mut().zip(&self.tape.terms) {
-                algebra.sharp_product(&factor, Some(&self.constants[term.constant]), integrator);
+            for (integrator, &constant) in integrators.iter_mut().zip(&self.tape.factors) {
+                algebra.sharp_product(&factor, Some(&self.constants[constant]), integrator);
             }
         }
+    }
+
+    /// Every number that the program holds, in a fixed order.
+    pub(super) fn numbers(&self) -> impl Iterator<Item = &V> {
+        let lists = [&self.constants, &self.integers, &self.reciprocals].into_iter().chain(&self.integrators);
+        lists.flatten().chain([&self.unit])
+    }
+
+    /// The same program with a stand-in for each of its [`numbers`](Self::numbers), asked for in their order.
+    pub(super) fn with_numbers<W>(&self, mut next: impl FnMut() -> W) -> Program<W> {
+        let mut replace = |list: &Vec<V>| list.iter().map(|_| next()).collect::<Vec<W>>();
+        let [constants, integers, reciprocals] = [&self.constants, &self.integers, &self.reciprocals].map(&mut replace);
+        let integrators = self.integrators.iter().map(replace).collect();
+        let (tape, sharp) = (Arc::clone(&self.tape), self.sharp);
+        Program { tape, constants, integers, reciprocals, integrators, unit: next(), sharp }
     }
 
     /// Zeros for the first `nodes` nodes, or for all.
@@ -178,6 +198,12 @@ impl<V: Clone> Program<V> {
         let stride = self.integrators.len() + 1;
         let nodes = nodes.unwrap_or(self.tape.nodes.len());
         Series { values: vec![self.constants[Constants::ZERO].clone(); nodes * stride], stride }
+    }
+
+    /// Zeros for all nodes, up to an order that may be below the program's.
+    pub(super) fn new_short_series(&self, order: usize) -> Series<V> {
+        let stride = order + 1;
+        Series { values: vec![self.constants[Constants::ZERO].clone(); self.tape.nodes.len() * stride], stride }
     }
 
     /// The leading coefficient of a variable or, counting on, of a parameter.
@@ -204,8 +230,20 @@ impl<V: Clone> Program<V> {
         order: usize,
     ) -> Result<()> {
         self.evaluate(algebra, series)?;
+        self.continue_values(algebra, series, order);
+        Ok(())
+    }
+
+    /// The same from the leading coefficients of all nodes. It needs nothing but sums of products.
+    #[inline(always)]
+    pub(super) fn continue_values<S: IntervalScalar>(
+        &self,
+        algebra: &impl Algebra<S, Value = V>,
+        series: &mut Series<V>,
+        order: usize,
+    ) {
         if order == 0 {
-            return Ok(());
+            return;
         }
         series.at_mut(self.tape.time(), 1).clone_from(&self.unit);
         let mut sum = algebra.new_sum();
@@ -225,7 +263,6 @@ impl<V: Clone> Program<V> {
             }
             integrate(algebra, &mut sum, (terms, integrators), &mut series, k);
         }
-        Ok(())
     }
 
     /// Computes the leading coefficient of every node, which also shows the function to be smooth on the inputs.

@@ -11,7 +11,7 @@ use super::tape::{Node, NodeId, Operation, Tape};
 use crate::interval::IntervalScalar;
 
 /// Where a coefficient of the series is read. For derivatives, both mean the whole range.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Place {
     Center,
     Range,

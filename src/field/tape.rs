@@ -53,7 +53,8 @@ pub(super) struct Node {
 
 /// A constant times a node, within an output.
 pub(super) struct Term {
-    pub(super) constant: ConstantId,
+    /// A place in the tape's `factors`.
+    pub(super) factor: usize,
     pub(super) node: NodeId,
     /// The output that this is the last term of.
     pub(super) completes: Option<usize>,
@@ -74,6 +75,8 @@ pub(crate) struct Tape {
     pub(super) constants: Constants,
     /// The outputs as combinations of nodes, one after another, without their constant terms.
     pub(super) terms: Vec<Term>,
+    /// The distinct constants of those terms.
+    pub(super) factors: Vec<ConstantId>,
     /// Nodes that are a variable plus a constant, as (variable, node). Above order zero they are plain copies.
     pub(super) shifts: Vec<(NodeId, NodeId)>,
     /// The other operations that those combinations need above order zero, in order.

@@ -5,12 +5,12 @@
 
 use super::control::{Control, Plan};
 use super::hermite::Corrector;
-use super::remainder::{Remainder, power_bound};
-use super::series::Expanded;
+use super::remainder::{Remainder, power_bound, scale_bound};
+use super::series::{Expanded, Increment};
 use crate::field::Evaluator;
 use crate::field::jet::{Over, Partials};
 use crate::interval::IntervalScalar;
-use crate::interval::logarithm::{log2, log2_width};
+use crate::interval::logarithm::log2;
 use crate::linalg::{self, symmetric_hull};
 use crate::set::Step;
 use crate::{Error, ErrorKind, Result};
@@ -89,12 +89,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
 
     /// The highest order whose term is wider than the tolerance, or zero. Any earlier ones may vanish.
     fn last_rough_term(&self, plan: &Plan, over: Over) -> usize {
-        let log_theta = log2(self.theta);
-        let too_rough = |&k: &usize| {
-            let width = |i: usize| log2_width(&self.series.jet.coefficient(over, i, k)) + k as f64 * log_theta;
-            plan.tolerances.iter().enumerate().any(|(i, tolerance)| width(i) > *tolerance)
-        };
-        (1..=self.order).rev().find(too_rough).unwrap_or(0)
+        self.series.jet.last_rough_term(over, self.order, log2(self.theta), &plan.tolerances)
     }
 
     /// Terms that hardly vary over the range need no slope: the range holds the centre, so their widths bound how
@@ -138,7 +133,10 @@ pub(super) fn distribute<S: IntervalScalar, B: IntervalScalar>(
     variables: &mut [S],
     parameters: &mut [S],
 ) {
-    variables.iter_mut().chain(parameters).zip(matrix).for_each(|(target, entry)| *target = entry.convert());
+    let (first, last) = matrix.split_at(variables.len());
+    for (targets, entries) in [(variables, first), (parameters, last)] {
+        targets.iter_mut().zip(entries).for_each(|(target, entry)| *target = entry.convert());
+    }
 }
 
 impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for Engine<B, H> {
@@ -167,16 +165,17 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         let (coarse, power): (B, S) = (theta.convert(), power_bound(&theta, self.order + 1));
         (step.order, step.unit) = (self.order, self.series.unit);
         let slope_power: S = power_bound(&theta, self.slope_order + 1);
-        let plain = self.series.head_order() == 0;
         self.series.increments(&theta, self.order, None, |i, center, range| {
-            let mut truncation = S::zero();
-            truncation.add_product(&self.remainder.bounds[i].convert(), &power);
-            let origin = &start.center[i];
-            let (point, rest) =
-                if plain { split_sum::<S, S>(origin, center.convert()) } else { split_sum(origin, center) };
+            let truncation = scale_bound(&self.remainder.bounds[i], &power);
+            let (point, rest) = match center {
+                Increment::Coarse(center) => split_sum::<S, S>(&start.center[i], center.convert()),
+                Increment::Fine(center) => split_sum(&start.center[i], center),
+            };
             step.enclosure[i] = range.convert::<S>() + &truncation + &start.range[i];
             let mut unsloped = truncation.clone();
-            unsloped.add_product(&self.spreads[i].convert(), &slope_power);
+            if self.slope_order < self.order {
+                unsloped += scale_bound(&self.spreads[i], &slope_power);
+            }
             (step.point[i], step.parameters.offset[i], step.truncation[i]) = (point, rest + unsloped, truncation);
         });
         if let Some(jacobian) = &mut step.jacobian {
@@ -201,10 +200,12 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         if elapsed.is_some() {
             self.series.jet.sum(&theta, 0, self.order, None, &mut self.series.sums);
         }
-        for (i, side) in tube.iter_mut().enumerate() {
-            let mut bound = if elapsed.is_some() { self.series.sums[i][1].clone() } else { self.remainder.swept(i) };
-            bound.add_product(&self.remainder.bounds[i], &power);
-            *side = if elapsed.is_some() { bound.convert::<S>() + &start.range[i] } else { bound.convert() };
+        for (i, (side, bound)) in tube.iter_mut().zip(&self.remainder.bounds).enumerate() {
+            let truncation = scale_bound(bound, &power);
+            *side = match elapsed {
+                Some(_) => (truncation + &self.series.sums[i][1]).convert::<S>() + &start.range[i],
+                None => (truncation + &self.remainder.swept[i].hull).convert(),
+            };
         }
     }
 

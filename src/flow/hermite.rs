@@ -68,8 +68,10 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
         corrector.series.jet.expand_partials(Partials::Slope, q);
 
         let mut defect: Vec<H> = (0..n).map(|i| start.center[i].convert::<H>() - center[i].convert::<H>()).collect();
-        self.series.increments(theta, p, Some((forward, forward_fine)), |i, sum, _| defect[i] += sum);
-        corrector.series.increments(&-theta.clone(), q, Some((backward, backward_fine)), |i, sum, _| defect[i] -= sum);
+        self.series.increments(theta, p, Some((forward, forward_fine)), |i, sum, _| defect[i] += sum.fine());
+        corrector
+            .series
+            .increments(&-theta.clone(), q, Some((backward, backward_fine)), |i, sum, _| defect[i] -= sum.fine());
         // The last weight of either side is 1/C(p + q, q).
         let scale = theta.upper().powi(order as u32 + 1) * backward_fine[q].convert::<S>();
         let defect =

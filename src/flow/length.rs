@@ -94,7 +94,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             let proved =
                 self.remainder.enclose(&mut *self.series.jet, (&time, self.series.unit, theta), self.order, pads);
             if plan.corrector_slack.is_some() {
-                self.remainder.enclose_coefficient();
+                self.remainder.enclose_coefficient(&*self.series.jet, self.order);
             }
             if proved.is_ok() && plan.jacobian_tolerance.is_some() {
                 self.remainder.enclose_jacobian(&mut *self.series.jet, self.order);

@@ -10,11 +10,18 @@
 //! late ones tiny weights, which makes this far tighter than Lagrange's form over one box.
 
 use crate::Result;
-use crate::field::jet::{Jet, STRETCHES};
-use crate::interval::logarithm::{exp2, log2_width};
+use crate::field::jet::{Jet, STRETCHES, Stretches, Swept};
+use crate::interval::logarithm::exp2;
 use crate::interval::{Interval, IntervalScalar};
 
 const CUTS: [f64; STRETCHES + 1] = [0.0, 0.125, 0.3125, 0.5625, 1.0];
+
+/// The ends of the stretches of a step of length θ, which is above 10⁻²⁹⁰.
+///
+/// Inner ones are rounded up: a stretch that starts later than sᵢθ has less than its weight.
+fn cuts(theta: f64) -> [f64; STRETCHES + 1] {
+    CUTS.map(|share| if share < 1.0 { share * theta * (1.0 + 2.0 * f64::EPSILON) } else { theta })
+}
 
 /// A point at or above θⁿ for every θ in an interval that is not negative, with n at most 1000.
 #[inline]
@@ -31,10 +38,28 @@ pub(super) fn power_bound<S: IntervalScalar>(theta: &S, n: usize) -> S {
     }
 }
 
+/// An interval [−s, s] that contains `bound`·`power`, where `bound` is such an interval and `power` a point ≥ 0.
+#[inline(always)]
+pub(super) fn scale_bound<S: IntervalScalar, B: IntervalScalar>(bound: &B, power: &S) -> S {
+    let size = bound.to_interval().sup() * power.to_interval().sup();
+    // A product in this range is rounded once, relatively. Factors that f64 rounds coarsely are left to the backend.
+    if (1e-150..1e150).contains(&size) && (1e-140..1e140).contains(&power.to_interval().sup()) {
+        return S::from_interval(Interval::around_zero(size * (1.0 + 2.0 * f64::EPSILON)));
+    }
+    scale_extreme_bound(bound, power)
+}
+
+#[inline(never)]
+fn scale_extreme_bound<S: IntervalScalar, B: IntervalScalar>(bound: &B, power: &S) -> S {
+    let mut product = S::zero();
+    product.add_product(&bound.convert(), power);
+    product
+}
+
 pub(super) struct Remainder<B> {
-    /// For each variable, P over each stretch.
-    stretches: Vec<[B; STRETCHES]>,
-    coefficients: Vec<[B; STRETCHES]>,
+    /// For each variable, P over the step.
+    pub(super) swept: Vec<Swept<B>>,
+    /// [−δ, δ] for each variable.
     pads: Vec<B>,
     /// Whether the field reads the time.
     timed: bool,
@@ -48,12 +73,15 @@ pub(super) struct Remainder<B> {
     pub(super) everywhere: Vec<B>,
 }
 
+fn weights<B: IntervalScalar>(known: &mut [Option<[B; STRETCHES]>], order: usize) -> &[B; STRETCHES] {
+    known[order].get_or_insert_with(|| std::array::from_fn(|i| B::from_f64(1.0 - CUTS[i]).powi(order as u32 + 1)))
+}
+
 impl<B: IntervalScalar> Remainder<B> {
     pub(super) fn new(n: usize, highest_order: usize, timed: bool) -> Self {
-        let (boxes, zeros) = (vec![std::array::from_fn(|_| B::zero()); n], vec![B::zero(); n]);
+        let zeros = vec![B::zero(); n];
         Self {
-            stretches: boxes.clone(),
-            coefficients: boxes,
+            swept: vec![Swept { hull: B::zero(), first_width: 0.0 }; n],
             pads: zeros.clone(),
             timed,
             weights: vec![None; highest_order + 1],
@@ -63,18 +91,9 @@ impl<B: IntervalScalar> Remainder<B> {
         }
     }
 
-    fn weigh(weights: &mut Option<[B; STRETCHES]>, order: usize, coefficients: &[[B; STRETCHES]], bounds: &mut [B]) {
-        let weight = |i: usize| B::from_f64(1.0 - CUTS[i]).powi(order as u32 + 1);
-        let weights = weights.get_or_insert_with(|| std::array::from_fn(weight));
-        for (bound, coefficients) in bounds.iter_mut().zip(coefficients) {
-            bound.clear();
-            coefficients.iter().zip(&*weights).for_each(|(c, weight)| bound.add_product(&c.symmetric(), weight));
-        }
-    }
-
     /// Computes the bounds for the step from `time` to `time + unit·theta`, and returns whether they are proved.
     ///
-    /// `theta` has at most eight significant bits. `least_pads` are base-2 logarithms. An error means that the field may be singular on some Eᵢ.
+    /// `least_pads` are base-2 logarithms. An error means that the field may be singular on some Eᵢ.
     pub(super) fn enclose(
         &mut self,
         jet: &mut dyn Jet<B>,
@@ -82,48 +101,57 @@ impl<B: IntervalScalar> Remainder<B> {
         order: usize,
         least_pads: impl Iterator<Item = f64>,
     ) -> Result<bool> {
-        // The cuts have four bits and theta has eight, so their products are exact.
+        let cuts = cuts(theta);
         let thetas: [B; STRETCHES] =
-            std::array::from_fn(|i| B::from_interval(Interval::or_entire(CUTS[i] * theta, CUTS[i + 1] * theta)));
-        jet.sum_stretches(&thetas, order, &mut self.stretches);
-        for (((pad, boxes), stretches), least) in
-            self.pads.iter_mut().zip(&mut self.coefficients).zip(&self.stretches).zip(least_pads)
-        {
-            *pad = B::from_f64(exp2(least.max(log2_width(&stretches[0]) - 7.0).max(-900.0)));
-            let pad = pad.symmetric();
-            boxes.iter_mut().zip(stretches).for_each(|(padded, stretch)| *padded = stretch.clone() + &pad);
+            std::array::from_fn(|i| B::from_interval(Interval::or_entire(cuts[i], cuts[i + 1])));
+        jet.sum_stretches(&thetas, order, &mut self.swept);
+        for ((pad, swept), least) in self.pads.iter_mut().zip(&self.swept).zip(least_pads) {
+            *pad = B::from_interval(Interval::around_zero(exp2(least.max(swept.first_width - 7.0).max(-900.0))));
         }
-        let mut times = thetas;
-        if self.timed {
-            times.iter_mut().for_each(|theta| *theta = theta.clone() * B::from_f64(unit) + time);
-        }
-        jet.bound_stretches(&times, &mut self.coefficients, order + 1)?;
-        Self::weigh(&mut self.weights[order], order, &self.coefficients, &mut self.bounds);
+        let times = self.timed.then(|| thetas.map(|theta| theta * B::from_f64(unit) + time));
+        let stretches = Stretches { times, order: order + 1, weights: weights(&mut self.weights, order) };
+        jet.bound_stretches(&stretches, &self.pads, &mut self.bounds)?;
         let power = power_bound(&B::from_f64(theta), order + 1);
-        let within = |(bound, pad): (&B, &B)| {
-            let mut reach = B::zero();
-            reach.add_product(bound, &power);
-            reach.certainly_lt(pad)
-        };
+        let within = |(bound, pad): (&B, &B)| scale_bound(bound, &power).certainly_lt(&pad.upper());
         Ok(self.bounds.iter().zip(&self.pads).all(within))
     }
 
-    /// Bounds c itself, for the corrector. Call it straight after `enclose`.
-    pub(super) fn enclose_coefficient(&mut self) {
-        for (everywhere, coefficients) in self.everywhere.iter_mut().zip(&self.coefficients) {
-            *everywhere = crate::linalg::symmetric_hull(coefficients);
+    /// Bounds c itself, for the corrector. Call it after `enclose`.
+    pub(super) fn enclose_coefficient(&mut self, jet: &dyn Jet<B>, order: usize) {
+        for (variable, everywhere) in self.everywhere.iter_mut().enumerate() {
+            *everywhere = jet.stretch_coefficient(variable, order + 1).symmetric();
         }
     }
 
     /// The same integral for the variational equation has Dc(x(s))·V(s) in place of c. Call it after `enclose`.
     pub(super) fn enclose_jacobian(&mut self, jet: &mut dyn Jet<B>, order: usize) {
-        jet.bound_stretch_derivatives(order + 1, &mut self.coefficients);
-        Self::weigh(&mut self.weights[order], order, &self.coefficients, &mut self.jacobian_bounds);
+        jet.bound_stretch_derivatives(order + 1, weights(&mut self.weights, order), &mut self.jacobian_bounds);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_stretch_starts_before_its_weight_assumes() {
+        let exact = |x: f64| num_rational::BigRational::from_float(x).unwrap();
+        for theta in (1..200).map(|n| f64::from(n).sqrt()).chain([1.1e-290, 1e100]) {
+            let cuts = cuts(theta);
+            assert!(cuts.is_sorted() && cuts[0] == 0.0 && cuts[STRETCHES] == theta);
+            assert!(cuts.iter().zip(CUTS).all(|(&cut, share)| exact(cut) >= exact(share) * exact(theta)));
+        }
     }
 
-    /// The Taylor polynomial of one variable over the whole step.
-    pub(super) fn swept(&self, variable: usize) -> B {
-        let [first, rest @ ..] = &self.stretches[variable];
-        rest.iter().fold(first.clone(), |hull, stretch| hull.hull(stretch))
+    #[test]
+    fn a_scaled_bound_covers_the_product_at_every_size() {
+        let exact = |x: f64| num_rational::BigRational::from_float(x).unwrap();
+        let sizes = [0.0, 5e-324, 1e-300, 1e-160, 0.1, 1.0 / 3.0, 0.7, 1.1, 1e100, 1e200];
+        for (bound, power) in sizes.into_iter().flat_map(|bound| sizes.map(|power| (bound, power))) {
+            let found = scale_bound(&Interval::around_zero(bound), &Interval::point(power));
+            assert!(found.inf() == -found.sup());
+            assert!(bound * power == f64::INFINITY || exact(found.sup()) >= exact(bound) * exact(power));
+        }
+        assert!(!scale_bound(&Interval::ENTIRE, &Interval::point(1.0)).is_finite());
     }
 }

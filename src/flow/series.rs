@@ -15,6 +15,21 @@ pub(super) struct Expanded<B, H> {
     pub(super) unit: f64,
 }
 
+/// How far the centre moves, in as many bits as were used.
+pub(super) enum Increment<'a, B, H> {
+    Coarse(&'a B),
+    Fine(H),
+}
+
+impl<B: IntervalScalar, H: IntervalScalar> Increment<'_, B, H> {
+    pub(super) fn fine(self) -> H {
+        match self {
+            Self::Coarse(increment) => increment.convert(),
+            Self::Fine(increment) => increment,
+        }
+    }
+}
+
 /// Factors for the terms of a series.
 pub(super) type Weights<'a, B, H> = Option<(&'a [B], &'a [H])>;
 
@@ -59,13 +74,17 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
         theta: &S,
         order: usize,
         weights: Weights<'_, B, H>,
-        mut visit: impl FnMut(usize, H, &B),
+        mut visit: impl FnMut(usize, Increment<'_, B, H>, &B),
     ) {
         let (coarse, fine) = (weights.map(|weights| weights.0), weights.map(|weights| weights.1));
         let above = self.head_order().min(order);
         self.jet.sum(&theta.convert(), above, order, coarse, &mut self.sums);
         let Some(head) = self.head.as_ref().filter(|_| above > 0) else {
-            return self.sums.iter().enumerate().for_each(|(i, [center, range])| visit(i, center.convert(), range));
+            return self
+                .sums
+                .iter()
+                .enumerate()
+                .for_each(|(i, [center, range])| visit(i, Increment::Coarse(center), range));
         };
         let (theta_fine, theta_coarse): (H, B) = (theta.convert(), theta.convert());
         for (i, [center, range]) in self.sums.iter().enumerate() {
@@ -74,7 +93,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
                 let coefficient = self.jet.coefficient(Over::Range, i, k);
                 sum = (sum + coarse.map_or(coefficient.clone(), |weights| coefficient * &weights[k])) * &theta_coarse;
             }
-            visit(i, head.increment(i, &theta_fine, above, fine, center.convert()), &sum);
+            visit(i, Increment::Fine(head.increment(i, &theta_fine, above, fine, center.convert())), &sum);
         }
     }
 }

@@ -1,9 +1,12 @@
 //! Intervals whose ends are sums of two doubles.
 
+use num_traits::Zero;
+
 use super::elementary::Tables;
 use super::endpoint::{Endpoint, endpoint_interval, max, min, two_sum};
 use super::logarithm::power_of_two;
 use super::operators::derive_operators;
+use super::simd::Outward;
 use super::word::Word;
 use super::{Function, Interval, IntervalScalar};
 use crate::Result;
@@ -28,6 +31,12 @@ pub struct DoubleWord {
 endpoint_interval!(operators DoubleWord);
 
 impl DoubleWord {
+    /// Kept out of line, so that the common case saves no registers for it.
+    #[inline(never)]
+    fn plus_any_product(&self, a: &Self, b: &Self) -> Self {
+        if a.is_zero() || b.is_zero() { *self } else { *self + *a * *b }
+    }
+
     /// `self + a·b` by a single product, if each factor's ends share their high word and nothing is extreme.
     #[inline]
     fn plus_narrow_product(&self, a: &Self, b: &Self) -> Option<Self> {
@@ -50,12 +59,11 @@ impl DoubleWord {
         let cross = x.abs() * b_low.abs() + a_low.abs() * y.abs() + 2.0 * radius;
         let underflow = product.abs() * power_of_two(-112);
         let slack = radius + (4.1 * cross + 1.6 * error.abs()) * f64::EPSILON + underflow;
-        let shifted = |end: Word, outward: f64| {
-            let (high, carry) = two_sum(end.high, product);
-            let rounding = (carry.abs() + end.low.abs()) * (1.6 * f64::EPSILON);
-            Word::sum(high, (carry + end.low) + small + outward * (slack + rounding))
-        };
-        Some(Self { lower: shifted(self.lower, -1.0)?, upper: shifted(self.upper, 1.0)? })
+        let [high, low] = Word::outward([self.lower, self.upper]);
+        let (high, carry) = two_sum(high, Outward::new(product, product));
+        let rounding = (carry.abs() + low.abs()) * Outward::around_zero(1.6 * f64::EPSILON);
+        let low = (carry + low) + Outward::new(small, small) + (Outward::around_zero(slack) + rounding);
+        Word::sums(high, low).map(|[lower, upper]| Self { lower, upper })
     }
 }
 
@@ -75,7 +83,7 @@ impl IntervalScalar for DoubleWord {
     }
 
     fn add_product(&mut self, a: &Self, b: &Self) {
-        *self = self.plus_narrow_product(a, b).unwrap_or_else(|| *self + *a * *b);
+        *self = self.plus_narrow_product(a, b).unwrap_or_else(|| self.plus_any_product(a, b));
     }
 
     #[inline]

@@ -2,9 +2,10 @@
 //!
 //! The processor always rounds to nearest. An error-free transformation shows which way it went.
 
-use std::ops::Neg;
+use std::ops::{Add, Neg, Sub};
 
 use super::logarithm::power_of_two;
+use super::simd::Outward;
 
 /// A number type with upward rounding. Downward rounding follows by negation.
 ///
@@ -14,16 +15,13 @@ pub(super) trait Endpoint: Copy + PartialOrd + Neg<Output = Self> {
     const INFINITY: Self;
 
     fn add_up(self, other: Self) -> Self;
+    /// The sum of two intervals, given their ends.
+    fn add_ends(a: [Self; 2], b: [Self; 2]) -> [Self; 2];
     fn mul_up(self, other: Self) -> Self;
     /// The divisor is positive.
     fn div_up(self, other: Self) -> Self;
     /// The argument is not negative.
     fn sqrt_up(self) -> Self;
-
-    #[inline]
-    fn add_down(self, other: Self) -> Self {
-        -(-self).add_up(-other)
-    }
 
     #[inline]
     fn mul_down(self, other: Self) -> Self {
@@ -82,20 +80,22 @@ pub(super) fn divide<E: Endpoint>([a, b]: [E; 2], [c, d]: [E; 2]) -> [E; 2] {
 pub(super) const EXACT_RESIDUAL: f64 = power_of_two(-960);
 
 /// `a + b = sum + error` exactly, unless something overflows, which leaves `error` not finite.
-#[inline]
-pub(super) fn two_sum(a: f64, b: f64) -> (f64, f64) {
+#[inline(always)]
+pub(super) fn two_sum<T: Copy + Add<Output = T> + Sub<Output = T>>(a: T, b: T) -> (T, T) {
     let sum = a + b;
     let b_part = sum - a;
     (sum, (a - (sum - b_part)) + (b - b_part))
 }
 
+/// The gap after x is at most 2u|x|, so adding this share of |x|, a little over u, rounds up.
+pub(super) const STEP_SHARE: f64 = 0.5 * f64::EPSILON * (1.0 + f64::EPSILON);
+
 /// `x` if it is `high_enough`, or else the next double; near underflow, a later one.
 ///
-/// The gap after x is at most 2u|x|, so adding a little over u|x| rounds up. This compiles to no branch, which matters
-/// because the condition is as good as random.
+/// This compiles to no branch, which matters because the condition is as good as random.
 #[inline(always)]
 fn step_up(x: f64, high_enough: bool) -> f64 {
-    let step = max(x.abs(), EXACT_RESIDUAL) * (0.5 * f64::EPSILON * (1.0 + f64::EPSILON));
+    let step = max(x.abs(), EXACT_RESIDUAL) * STEP_SHARE;
     x + if high_enough { 0.0 } else { step }
 }
 
@@ -120,6 +120,11 @@ impl Endpoint for f64 {
         let (sum, error) = two_sum(self, other);
         // Overflow leaves the error NaN, so the sum is stepped. That turns −∞ into NaN, which `max` replaces.
         max(step_up(sum, error <= 0.0), -f64::MAX)
+    }
+
+    #[inline]
+    fn add_ends([a, b]: [Self; 2], [c, d]: [Self; 2]) -> [Self; 2] {
+        Outward::new(a, b).add_up(Outward::new(c, d)).ends()
     }
 
     #[inline]
@@ -168,7 +173,8 @@ macro_rules! endpoint_interval {
 
             #[inline]
             fn add(self, other: &Self) -> Self {
-                Self { lower: self.lower.add_down(other.lower), upper: self.upper.add_up(other.upper) }
+                let [lower, upper] = Endpoint::add_ends([self.lower, self.upper], [other.lower, other.upper]);
+                Self { lower, upper }
             }
         }
 
@@ -177,7 +183,7 @@ macro_rules! endpoint_interval {
 
             #[inline]
             fn sub(self, other: &Self) -> Self {
-                Self { lower: self.lower.add_down(-other.upper), upper: self.upper.add_up(-other.lower) }
+                self + -*other
             }
         }
 

@@ -4,7 +4,7 @@ use super::elementary::Tables;
 use super::endpoint::{Endpoint, endpoint_interval, max, min};
 use super::operators::derive_operators;
 use super::scalar::inner_size;
-use super::simd::{self, UNDERFLOW};
+use super::simd::{self, Outward, UNDERFLOW};
 use super::{Function, IntervalScalar};
 use crate::{Error, Result};
 
@@ -70,6 +70,12 @@ impl Interval {
         if x.is_finite() { Self { lower: x, upper: x } } else { Self::ENTIRE }
     }
 
+    /// [−x, x], for a finite `x` that is not negative.
+    #[inline]
+    pub(crate) fn around_zero(x: f64) -> Self {
+        Self { lower: -x, upper: x }
+    }
+
     #[inline]
     pub(crate) fn middle(self) -> f64 {
         let middle = 0.5 * self.lower + 0.5 * self.upper;
@@ -93,6 +99,12 @@ impl Interval {
         Self::bounded(mid - reach, mid + reach)
     }
 
+    /// From ends that the caller checks.
+    #[inline(always)]
+    pub(super) fn unchecked(lower: f64, upper: f64) -> Self {
+        Self { lower, upper }
+    }
+
     /// From ends that are in order unless one is NaN; the whole line unless both are finite.
     #[inline(always)]
     pub(super) fn bounded(lower: f64, upper: f64) -> Self {
@@ -101,6 +113,11 @@ impl Interval {
 }
 
 endpoint_interval!(operators Interval);
+
+#[cold]
+fn unbounded_sum(sum: &Interval, a: &Interval, b: &Interval) -> Interval {
+    *sum + *a * *b
+}
 
 impl IntervalScalar for Interval {
     const PRECISION: u32 = 53;
@@ -137,20 +154,9 @@ impl IntervalScalar for Interval {
 
     #[inline]
     fn add_product(&mut self, a: &Self, b: &Self) {
-        let corners = [a.lower * b.lower, a.lower * b.upper, a.upper * b.lower, a.upper * b.upper];
-        let low = min(min(corners[0], corners[1]), min(corners[2], corners[3]));
-        let high = max(max(corners[0], corners[1]), max(corners[2], corners[3]));
-        let (lower, upper) = (self.lower + low, self.upper + high);
-        // The product, the sum and the widening each round once: u|product| + 2u|sum| in all, and underflow.
-        let slack = |product: f64, sum: f64| (product.abs() + 2.0 * sum.abs()) * (0.501 * f64::EPSILON) + UNDERFLOW;
-        let fused = Self { lower: lower - slack(low, lower), upper: upper + slack(high, upper) };
-        // `min` and `max` can drop the NaN of 0·∞, but a sum keeps it.
-        let finite = ((corners[0] + corners[1]) + (corners[2] + corners[3]) + (fused.upper - fused.lower)).is_finite();
-        *self = if finite { fused } else { *self + *a * *b };
-    }
-
-    fn horner(coefficients: &[Self], x: &Self) -> Self {
-        simd::horner(coefficients, *x)
+        let fused = Outward::new(self.lower, self.upper).plus_product([a.lower, a.upper], [b.lower, b.upper]);
+        *self =
+            fused.map(Outward::ends).map_or_else(|| unbounded_sum(self, a, b), |[lower, upper]| Self { lower, upper });
     }
 
     #[inline]

@@ -19,6 +19,12 @@ pub(crate) fn log2(x: f64) -> f64 {
     if (f64::MIN_POSITIVE..=f64::MAX).contains(&x) { normal_log2(x) } else { extreme_log2(x) }
 }
 
+/// log₂|x| within 0.05, at a third of the cost. Zero counts as 2⁻¹⁰²³, and what is not finite as 2¹⁰²⁴.
+#[inline]
+pub(crate) fn coarse_log2(x: f64) -> f64 {
+    x.abs().to_bits() as i64 as f64 * power_of_two(-52) - 1022.957
+}
+
 #[cold]
 fn extreme_log2(x: f64) -> f64 {
     match x {
@@ -61,11 +67,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn both_are_near_the_platforms() {
+    fn all_are_near_the_platforms() {
         for i in -1000..1000 {
             let x = f64::from(i) * 0.987;
             assert!((exp2(x) / x.exp2() - 1.0).abs() < 1e-3);
             assert!((log2(x.exp2()) - x).abs() < 2e-3);
+            assert!((coarse_log2(x.exp2()) - x).abs() < 0.05);
         }
         assert_eq!(log2(f64::from_bits(1)), -1074.0);
         assert_eq!(log2(f64::NAN), f64::INFINITY);

@@ -282,15 +282,6 @@ pub trait IntervalScalar:
         sum
     }
 
-    /// Σ `coefficients[k] * x^k`.
-    fn horner(coefficients: &[Self], x: &Self) -> Self {
-        coefficients.iter().rev().fold(Self::zero(), |sum, coefficient| {
-            let mut next = coefficient.clone();
-            next.add_product(&sum, x);
-            next
-        })
-    }
-
     /// Writes the matrix product `a * b`, where `a` has `rows` rows and all three are stored by columns.
     ///
     /// Sizes that do not fit together fill `product` with the whole line.

@@ -4,6 +4,7 @@ use std::ops::Neg;
 
 use super::endpoint::{EXACT_RESIDUAL, Endpoint, two_sum};
 use super::logarithm::power_of_two;
+use super::simd::Outward;
 
 /// The exact sum `high + low`, where `high` is that sum rounded to nearest.
 ///
@@ -27,6 +28,20 @@ impl Word {
         low.is_finite().then_some(Self { high, low })
     }
 
+    /// The high words and the low words of an interval's ends.
+    #[inline(always)]
+    pub(super) fn outward([lower, upper]: [Self; 2]) -> [Outward; 2] {
+        [Outward::new(lower.high, upper.high), Outward::new(lower.low, upper.low)]
+    }
+
+    /// [`sum`](Self::sum) for both ends.
+    #[inline(always)]
+    pub(super) fn sums(a: Outward, b: Outward) -> Option<[Self; 2]> {
+        let (high, low) = two_sum(a, b);
+        let ([a, b], [c, d]) = (high.ends(), low.ends());
+        low.is_finite().then_some([Self { high: a, low: c }, Self { high: b, low: d }])
+    }
+
     #[inline]
     pub(super) fn round_up(self) -> f64 {
         // Near underflow `add_up` may step far enough to change the sign, which a divisor must keep.
@@ -40,6 +55,12 @@ impl Word {
     #[inline]
     pub(super) fn round_down(self) -> f64 {
         -(-self).round_up()
+    }
+
+    /// One end that is extreme must not cost the other its precision.
+    #[cold]
+    fn add_each_end([a, b]: [Self; 2], [c, d]: [Self; 2]) -> [Self; 2] {
+        [-(-a).add_up(-c), b.add_up(d)]
     }
 
     #[cold]
@@ -80,6 +101,14 @@ impl Endpoint for Word {
         let (sum, error) = two_sum(self.high, other.high);
         let precise = Self::sum(sum, error.add_up(self.low.add_up(other.low))).filter(|_| error.is_finite());
         precise.unwrap_or_else(|| self.extreme_add_up(other))
+    }
+
+    #[inline]
+    fn add_ends(a: [Self; 2], b: [Self; 2]) -> [Self; 2] {
+        let ([a_high, a_low], [b_high, b_low]) = (Self::outward(a), Self::outward(b));
+        let (sum, error) = two_sum(a_high, b_high);
+        let precise = Self::sums(sum, error.add_up(a_low.add_up(b_low))).filter(|_| error.is_finite());
+        precise.unwrap_or_else(|| Self::add_each_end(a, b))
     }
 
     #[inline]

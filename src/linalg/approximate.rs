@@ -1,22 +1,7 @@
 //! Floating-point factorisations that choose bases and preconditioners. They conclude nothing.
 //!
-//! Matrices are square and stored by columns. The order of operations is fixed and nothing is allocated.
-
-/// Compiles the work apart for each small size, so that its loops unroll.
-macro_rules! unrolled {
-    ($n:ident = $size:expr => $work:expr) => {
-        unrolled!($n = $size => $work; 2 3 4)
-    };
-    ($n:ident = $size:expr => $work:expr; $($small:literal)*) => {
-        match $size {
-            $($small => {
-                let $n = $small;
-                $work
-            })*
-            $n => $work,
-        }
-    };
-}
+//! Matrices are square and stored by columns. The order of operations is fixed and nothing is allocated. Where the size
+//! is a constant, so is every index, and a small matrix stays in registers.
 
 #[inline(always)]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -31,6 +16,13 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 #[inline(always)]
 fn subtract_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(target, source)| *target -= factor * source);
+}
+
+#[inline(always)]
+fn swap_columns(a: &mut [f64], n: usize, [first, second]: [usize; 2]) {
+    for i in 0..n {
+        a.swap(first * n + i, second * n + i);
+    }
 }
 
 /// Scales a column to length one and returns its former length, or leaves it and returns zero.
@@ -48,12 +40,8 @@ pub(crate) fn normalize(column: &mut [f64]) -> f64 {
 /// Replaces `a` by the Q of a pivoted QR factorisation, whatever its rank.
 ///
 /// The next column is the one whose remaining length times its weight is the largest.
-pub(crate) fn orthonormalize(a: &mut [f64], weights: &mut [f64]) {
-    unrolled!(n = weights.len() => gram_schmidt(&mut a[..n * n], &mut weights[..n]));
-}
-
 #[inline(always)]
-fn gram_schmidt(a: &mut [f64], weights: &mut [f64]) {
+pub(crate) fn orthonormalize(a: &mut [f64], weights: &mut [f64]) {
     let n = weights.len();
     for (j, weight) in weights.iter_mut().enumerate() {
         let column = &mut a[j * n..][..n];
@@ -71,8 +59,12 @@ fn gram_schmidt(a: &mut [f64], weights: &mut [f64]) {
                 (pivot, best) = (j, size);
             }
         }
-        (0..n).for_each(|i| a.swap(k * n + i, pivot * n + i));
-        weights.swap(k, pivot);
+        for j in k + 1..n {
+            if j == pivot {
+                swap_columns(a, n, [k, j]);
+                weights.swap(k, j);
+            }
+        }
         let (done, rest) = a.split_at_mut(k * n);
         let (column, later) = rest.split_at_mut(n);
         // What is left of a nearly dependent column is rounding noise, so it is cleaned or replaced.
@@ -106,31 +98,35 @@ fn complete(column: &mut [f64], orthonormal: &[f64]) {
 }
 
 /// Writes the inverse of `a`, which is destroyed. Returns whether it came out finite.
-pub(crate) fn invert(a: &mut [f64], inverse: &mut [f64], size: usize) -> bool {
-    unrolled!(n = size => eliminate(&mut a[..n * n], &mut inverse[..n * n], n))
+pub(crate) fn invert(a: &mut [f64], inverse: &mut [f64], n: usize) -> bool {
+    eliminate(a, inverse, n);
+    inverse.iter().all(|entry| entry.is_finite())
 }
 
+/// The same without the check.
 #[inline(always)]
-fn eliminate(a: &mut [f64], inverse: &mut [f64], n: usize) -> bool {
+pub(crate) fn eliminate(a: &mut [f64], inverse: &mut [f64], n: usize) {
     inverse.fill(0.0);
     (0..n).for_each(|i| inverse[i * n + i] = 1.0);
     // Gauss–Jordan by columns: the operations that turn A into I turn I into its inverse.
     for k in 0..n {
-        let pivot = (k..n).fold(k, |best, j| if a[j * n + k].abs() > a[best * n + k].abs() { j } else { best });
-        let scale = 1.0 / a[pivot * n + k];
+        for j in k + 1..n {
+            if a[j * n + k].abs() > a[k * n + k].abs() {
+                swap_columns(a, n, [k, j]);
+                swap_columns(inverse, n, [k, j]);
+            }
+        }
+        let scale = 1.0 / a[k * n + k];
         for i in 0..n {
-            a.swap(k * n + i, pivot * n + i);
-            inverse.swap(k * n + i, pivot * n + i);
             a[k * n + i] *= scale;
             inverse[k * n + i] *= scale;
         }
         for j in 0..n {
-            let factor = if j == k { 0.0 } else { a[j * n + k] };
-            for i in 0..n {
+            let factor = a[j * n + k];
+            for i in 0..if j == k { 0 } else { n } {
                 a[j * n + i] -= factor * a[k * n + i];
                 inverse[j * n + i] -= factor * inverse[k * n + i];
             }
         }
     }
-    inverse.iter().all(|entry| entry.is_finite())
 }

@@ -46,6 +46,12 @@ pub(crate) fn apply<S: IntervalScalar>(a: &DMatrix<S>, x: &[S]) -> DVector<S> {
     product
 }
 
+/// Σ aᵢxᵢ, which is exact where `a` picks out one entry.
+pub(crate) fn sparse_dot<S: IntervalScalar>(a: &[S], x: &[S]) -> S {
+    let terms = a.iter().zip(x).filter(|(a, _)| !a.is_zero());
+    terms.map(|(a, x)| if a.is_one() { x.clone() } else { a.clone() * x }).reduce(S::add).unwrap_or_else(S::zero)
+}
+
 /// `a − b`, entry by entry.
 pub(crate) fn difference<S: IntervalScalar>(a: &[S], b: &[S]) -> Vec<S> {
     a.iter().zip(b).map(|(a, b)| a.clone() - b).collect()

@@ -20,9 +20,7 @@ pub(super) fn rate<S: IntervalScalar, D: Dimension>(
     x: &Vector<S, D>,
     velocity: &[S],
 ) -> Result<S> {
-    let gradient = section.gradient(x)?;
-    let terms = gradient.iter().zip(velocity).filter(|(g, _)| !g.is_zero());
-    Ok(terms.fold(S::zero(), |sum, (g, f)| sum + g.clone() * f))
+    Ok(linalg::sparse_dot(section.gradient(x)?.as_slice(), velocity))
 }
 
 impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Window<'a, S, D, X> {

@@ -4,7 +4,7 @@ use super::{Direction, Filter, Section, filter_methods};
 use crate::Result;
 use crate::field::{Algebra, Equations, Evaluator, Verdict};
 use crate::interval::IntervalScalar;
-use crate::linalg::{Dimension, Vector, vector_from};
+use crate::linalg::{self, Dimension, Vector, vector_from};
 
 /// The zeros of a formula: α is the left side of an equation less its right side.
 ///
@@ -53,7 +53,7 @@ impl<S: IntervalScalar, D: Dimension> Section<S, D> for Nonlinear<S> {
         let Some(Plane { normal, offset }) = self.plane(x.len()) else {
             return Ok(self.level.value(&S::zero(), x.as_slice())?[0].clone());
         };
-        Ok(normal.iter().zip(x).filter(|(n, _)| !n.is_zero()).fold(offset.clone(), |sum, (n, x)| sum + n.clone() * x))
+        Ok(linalg::sparse_dot(normal, x.as_slice()) + offset)
     }
 
     fn gradient(&self, x: &Vector<S, D>) -> Result<Vector<S, D>> {

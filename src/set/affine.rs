@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::remainder::{Motion, Remainder};
+use super::frame::Motion;
+use super::remainder::Remainder;
 use super::scratch::Scratch;
 use super::{Region, RepresentableSet, SmoothMap, Step, delegate_set, transform_box};
 use crate::Result;

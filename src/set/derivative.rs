@@ -2,8 +2,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::frame::Motion;
 use super::ledger::Ledger;
-use super::remainder::{Motion, Remainder};
+use super::remainder::Remainder;
 use super::scratch::Scratch;
 use super::{Needs, RepresentableSet, SmoothMap, Step, delegate_set};
 use crate::Result;

@@ -14,6 +14,7 @@ mod affine;
 mod any;
 mod boxed;
 mod derivative;
+mod frame;
 mod ledger;
 mod polynomial;
 mod region;

@@ -2,48 +2,16 @@
 
 use nalgebra::DMatrix;
 
+use super::frame::{Frame, Motion, Room, Transport};
 use super::scratch::Scratch;
+use crate::Result;
 use crate::interval::IntervalScalar;
-use crate::interval::logarithm::exp2;
-use crate::linalg::{self, approximate};
-use crate::{Error, ErrorKind, Result};
+use crate::linalg;
 
 /// A second frame counts as collapsed too once its box is 2^this times the first one's.
 const LARGEST_LAG: f64 = 10.0;
 /// A second frame that collapses within this many steps costs more than it gives, and rests for four times as many.
 const TRIAL_STEPS: i32 = 16;
-
-/// How a frame follows the flow.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) enum Motion {
-    /// By pivoted QR: the paper's Q.
-    Orthogonal,
-    /// As the flow shears it, until it collapses: the paper's B.
-    Sheared,
-    /// The same with an earlier collapse, for a frame that stands alone: a new error grows by its skew on entering.
-    Guarded,
-}
-
-impl Motion {
-    /// A frame that is sheared has collapsed once its inverse has an entry above this.
-    fn largest_skew(self) -> Option<f64> {
-        match self {
-            Self::Orthogonal => None,
-            Self::Sheared => Some(1e6),
-            Self::Guarded => Some(30.0),
-        }
-    }
-}
-
-/// The matrices `basis`·q for q in `coordinates`. Both are stored by columns.
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-struct Frame<S> {
-    motion: Motion,
-    basis: Vec<S>,
-    coordinates: Vec<S>,
-}
 
 /// A set of matrices with `rows` rows, often of one column: the intersection of one or two frames.
 #[derive(Clone, Debug)]
@@ -56,89 +24,9 @@ pub(super) struct Remainder<S> {
     /// A box around it.
     hull: Vec<S>,
     #[cfg_attr(feature = "serde", serde(skip, default = "Scratch::default"))]
-    intervals: Scratch<S>,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    doubles: Scratch<f64>,
-}
-
-impl<S: IntervalScalar> Frame<S> {
-    /// Writes a new basis near `image`, and a guess at its inverse. Returns whether the basis was kept sheared.
-    fn choose(&self, image: &[S], [basis, inverse, spare, weights]: [&mut [f64]; 4]) -> bool {
-        let n = weights.len();
-        basis.iter_mut().zip(image).for_each(|(entry, image)| *entry = image.approximate());
-        if let Some(largest_skew) = self.motion.largest_skew() {
-            let full = basis.chunks_exact_mut(n).all(|column| approximate::normalize(column) > 0.0);
-            spare.copy_from_slice(basis);
-            if full && approximate::invert(spare, inverse, n) && inverse.iter().all(|entry| entry.abs() < largest_skew)
-            {
-                return true;
-            }
-        }
-        // The direction with the largest error is kept, and the others are turned to be orthogonal to it.
-        for (j, weight) in weights.iter_mut().enumerate() {
-            *weight = self.coordinates[j..].iter().step_by(n).map(S::approximate_log2).fold(-1e9, f64::max);
-        }
-        let largest = weights.iter().copied().fold(-1e9, f64::max);
-        weights.iter_mut().for_each(|weight| *weight = exp2((*weight - largest).max(-200.0)));
-        approximate::orthonormalize(basis, weights);
-        for i in 0..n {
-            (0..n).for_each(|j| inverse[j * n + i] = basis[i * n + j]);
-        }
-        false
-    }
-
-    fn advance(
-        &mut self,
-        n: usize,
-        map: &[S],
-        (axes, error): (Option<&[S]>, &[S]),
-        intervals: &mut Scratch<S>,
-        doubles: &mut Scratch<f64>,
-    ) -> Result<bool> {
-        let (square, size) = (n * n, error.len());
-        let added = axes.unwrap_or(error);
-        let [stack, solved, guess, moved, entered] =
-            intervals.split([2 * square + added.len(), 2 * square + added.len(), square, size, size]);
-        S::matrix_product(&mut stack[..square], map, &self.basis, n);
-        let [basis, inverse, spare, weights] = doubles.split([square, square, square, n]);
-        let sheared = self.choose(&stack[..square], [basis, inverse, spare, weights]);
-        for (i, (basis, inverse)) in basis.iter().zip(inverse).enumerate() {
-            (self.basis[i], guess[i]) = (S::from_f64(*basis), S::from_f64(*inverse));
-        }
-        stack[square..2 * square].clone_from_slice(&self.basis);
-        stack[2 * square..].clone_from_slice(added);
-        S::matrix_product(solved, guess, stack, n);
-
-        // R is only a guess at the new basis's inverse. With E = I − R·basis, the coordinates of v are q = Rv + Eq,
-        // so |Eq| ≤ ‖Rv‖·‖E‖/(1 − ‖E‖), which is at most 2‖E‖·‖Rv‖ while ‖E‖ ≤ ½.
-        let mut defect = 0.0_f64;
-        for (j, column) in solved[square..2 * square].chunks_exact(n).enumerate() {
-            for (i, entry) in column.iter().enumerate() {
-                let entry = entry.to_interval();
-                let unit = f64::from(i == j);
-                defect = defect.max((entry.sup() - unit).max(unit - entry.inf()));
-            }
-        }
-        // The extra 1% covers the rounding of this estimate of ‖E‖.
-        let gain = 2.02 * n as f64 * defect;
-        if gain > 1.0 {
-            return Err(Error::new(ErrorKind::StepFailed, "the set grew too wide: its frame is no longer invertible"));
-        }
-        let gain = S::from_f64(gain);
-        S::matrix_product(moved, &solved[..square], &self.coordinates, n);
-        if axes.is_some() {
-            S::matrix_product(entered, &solved[2 * square..], error, n);
-        }
-        let entered = if axes.is_some() { &*entered } else { &solved[2 * square..] };
-        for ((coordinate, moved), entered) in self.coordinates.iter_mut().zip(&*moved).zip(entered) {
-            *coordinate = moved.clone() + entered;
-        }
-        for column in self.coordinates.chunks_exact_mut(n) {
-            let largest = linalg::symmetric_hull(&*column);
-            column.iter_mut().for_each(|coordinate| coordinate.add_product(&gain, &largest));
-        }
-        Ok(sheared)
-    }
+    second_hull: Scratch<S>,
+    #[cfg_attr(feature = "serde", serde(skip, default = "Room::default"))]
+    room: Room<S>,
 }
 
 impl<S: IntervalScalar> Remainder<S> {
@@ -148,7 +36,7 @@ impl<S: IntervalScalar> Remainder<S> {
         linalg::write_identity(&mut basis, rows);
         let frame = |&motion: &Motion| Frame { motion, basis: basis.clone(), coordinates: error.to_vec() };
         let frames = motions.iter().map(frame).collect();
-        Self { rows, frames, age: 0, hull: error.to_vec(), intervals: Scratch::default(), doubles: Scratch::default() }
+        Self { rows, frames, age: 0, hull: error.to_vec(), second_hull: Scratch::default(), room: Room::default() }
     }
 
     /// The vectors `basis`·[−1, 1]ⁿ + `error`, in one sheared frame.
@@ -172,15 +60,13 @@ impl<S: IntervalScalar> Remainder<S> {
 
     /// The same with `axes`·`error` for the error, where `axes` is square.
     pub(super) fn advance_along(&mut self, map: &[S], axes: Option<&[S]>, error: &[S]) -> Result<()> {
-        let n = self.rows;
+        let transport = &Transport { rows: self.rows, map, axes, error };
         let [first, rest @ ..] = &mut self.frames[..] else { return Ok(()) };
-        first.advance(n, map, (axes, error), &mut self.intervals, &mut self.doubles)?;
-        S::matrix_product(&mut self.hull, &first.basis, &first.coordinates, n);
+        first.advance(transport, &mut self.hull, &mut self.room)?;
         let [second] = rest else { return Ok(()) };
         if self.age >= 0 {
-            let sheared = second.advance(n, map, (axes, error), &mut self.intervals, &mut self.doubles)?;
-            let [hull] = self.intervals.split([error.len()]);
-            S::matrix_product(hull, &second.basis, &second.coordinates, n);
+            let [hull] = self.second_hull.split([error.len()]);
+            let sheared = second.advance(transport, hull, &mut self.room)?;
             // Its box may be far larger for a while and still recover, so little short of a collapse starts it again.
             if !sheared || linalg::log2_norm(hull) > linalg::log2_norm(&self.hull) + LARGEST_LAG {
                 self.age = if self.age < TRIAL_STEPS { -4 * TRIAL_STEPS } else { -1 };

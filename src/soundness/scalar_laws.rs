@@ -128,11 +128,6 @@ fn sums<S: IntervalScalar>(operands: &[Operand<S>; 3]) -> Outcome {
     holds("z.add_product(x, y)", &sum, each(|a, b, c| a * b + c))?;
     sum.clear();
     holds("clear()", &sum, [BigRational::zero()])?;
-    holds(
-        "horner([x, y, y], z)",
-        &S::horner(&[x.clone(), y.clone(), y.clone()], &z),
-        each(|a, b, c| (b * c + b) * c + a),
-    )?;
     let (first, second) = ([x.clone(), y.clone(), z.clone(), x], [y, z]);
     holds("dot([x, y], [y, z])", &S::dot(&first[..2], &second), each(|a, b, c| (a + c) * b))?;
     let mut product = [S::one(), S::one()];
@@ -201,7 +196,6 @@ fn ordinary<S: IntervalScalar>(x: f64, y: f64) -> Outcome {
         ("x * y", &(x.clone() * &y)),
         ("x / y", &(x.clone() / &y)),
         ("dot", &S::dot(&pair, &pair)),
-        ("horner", &S::horner(&pair, &x)),
         ("matrix_product", &product[0]),
         ("pi", &S::pi()),
     ] {

@@ -112,8 +112,6 @@ fn sums_of_products_contain_the_truth<S: IntervalScalar + Serialize>() {
         let points: Vec<Float> = entries.iter().enumerate().map(member).collect();
         let dot = (0..rows * inner).fold(big(0.0), |sum, i| sum + points[i].clone() * &points[35 + i]);
         assert_contains("dot", &S::dot(&entries[..rows * inner], &entries[35..]), &dot);
-        let horner = points[..rows].iter().rfold(big(0.0), |sum, c| sum * &points[69] + c);
-        assert_contains("horner", &S::horner(&entries[..rows], &entries[69]), &horner);
         let mut product = vec![S::one(); rows * 3];
         S::matrix_product(&mut product, &entries[..rows * inner], &entries[35..35 + inner * 3], rows);
         for (index, entry) in product.iter().enumerate() {
@@ -166,7 +164,6 @@ fn ordinary_results_are_tight<S: IntervalScalar + Serialize>() {
         assert_tight("/", &(x.clone() / &y), &(a.clone() / b), basic);
         let pair = [x.clone(), y.clone()];
         assert_tight("dot", &S::dot(&pair, &pair), &(a.clone() * a + b.clone() * b), fused);
-        assert_tight("horner", &S::horner(&pair, &y), &(b.clone() * b + a), fused);
         for &function in Function::ALL {
             for (x, a) in [(x.clone(), a.clone()), (-x.clone(), -a.clone()), (y.clone(), b.clone())] {
                 let truth = function_at(function, &a);

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Fused, Jet, LaneJet, Lanes, Over, Partials, Plain, Portable, STRETCHES, Tape};
+use super::{Jet, LaneJet, Over, Partials, Plain, Portable, STRETCHES, Stretches, Swept, Tape};
+use crate::field::lanes::Fused;
 use crate::{DoubleWord, Equations, Interval, IntervalScalar};
 
 const ORDER: usize = 9;
@@ -17,11 +18,12 @@ const UNIT: f64 = -0.5;
 const THETA: f64 = 0.375;
 
 /// Between them they use every operation of a tape.
-const SYSTEMS: [[&str; VARIABLES]; 4] = [
+const SYSTEMS: [[&str; VARIABLES]; 5] = [
     ["x' = p*(y - x)", "y' = x*(q - z) - y", "z' = x*y - 8/3*z + t*x^2"],
     ["x' = p*y/(1 + x^2)", "y' = sqrt(x + z)/q", "z' = exp(-x*y) + log(z)*t"],
     ["x' = sin(p*y)*cos(t + x)", "y' = tan(z/2) - atan(q*x)", "z' = asin(x/2) + acos(y*z/3)"],
     ["x' = sinh(y) - cosh(p*z)", "y' = tanh(x*y)/z^3", "z' = x^q"],
+    ["x' = p*q + 0*x", "y' = t^2*(y + 1) + t^3/q", "z' = (x + 2)^2 - exp(p)"],
 ];
 
 fn tape(system: usize) -> Arc<Tape> {
@@ -36,12 +38,19 @@ struct Readings<S> {
     values: [Vec<S>; 2],
     /// For slopes and for derivatives: a row for each of those.
     partials: [Vec<[S; INPUTS]>; 2],
-    /// For each stretch and variable: the Taylor polynomial, the last coefficient and the size of its gradient.
-    stretches: Vec<[S; 3]>,
+    /// For each stretch and variable: the Taylor polynomial, the last coefficient twice, and the size of its gradient.
+    stretches: Vec<[S; 4]>,
 }
 
-fn read<S: IntervalScalar>(lanes: impl Lanes<S>, tape: &Arc<Tape>, center: &[f64], range: &[Interval]) -> Readings<S> {
-    let mut jet = LaneJet::new(lanes, tape, &tape.enclose::<S>().unwrap().0, ORDER);
+fn constants<S: IntervalScalar>(tape: &Tape) -> Vec<S> {
+    tape.enclose().unwrap().0
+}
+
+fn plain<S: IntervalScalar>(tape: &Arc<Tape>) -> impl Jet<S> {
+    LaneJet::new(Plain::ALL, tape, &constants(tape), ORDER)
+}
+
+fn read<S: IntervalScalar>(mut jet: impl Jet<S>, center: &[f64], range: &[Interval]) -> Readings<S> {
     let center: Vec<S> = center.iter().map(|&x| S::from_f64(x)).collect();
     let range: Vec<S> = range.iter().map(Interval::convert).collect();
     let (time, theta, kinds) = (S::from_f64(TIME), S::from_f64(THETA), [Partials::Slope, Partials::Derivative]);
@@ -65,20 +74,26 @@ fn read<S: IntervalScalar>(lanes: impl Lanes<S>, tape: &Arc<Tape>, center: &[f64
             }
         }
     }
-    let parts: [S; STRETCHES] = std::array::from_fn(|lane| S::from_f64(lane as f64 / 8.0));
-    let mut boxes: Vec<[S; STRETCHES]> =
-        range[..VARIABLES].iter().map(|x| std::array::from_fn(|_| x.clone())).collect();
-    let (mut sums, mut sizes) = (boxes.clone(), boxes.clone());
-    jet.sum_stretches(&parts, ORDER, &mut sums);
-    jet.bound_stretches(&parts, &mut boxes, ORDER).unwrap();
-    jet.bound_stretch_derivatives(ORDER, &mut sizes);
-    let places = (0..STRETCHES).flat_map(|lane| (0..VARIABLES).map(move |i| (i, lane)));
-    let stretches = places.map(|(i, lane)| [&sums, &boxes, &sizes].map(|all| all[i][lane].clone())).collect();
+    let mut stretches = Vec::new();
+    for lane in 0..STRETCHES {
+        let only = |x: &S, rest: f64| std::array::from_fn(|i| if i == lane { x.clone() } else { S::from_f64(rest) });
+        let mut swept = vec![Swept { hull: S::zero(), first_width: 0.0 }; VARIABLES];
+        jet.sum_stretches(&only(&theta, 0.0), ORDER, &mut swept);
+        // At θ = 0 the box is the range again.
+        jet.sum_stretches(&only(&S::zero(), 0.01), ORDER, &mut swept.clone());
+        let [mut bounds, mut sizes, pads] = [(); 3].map(|()| vec![S::zero(); VARIABLES]);
+        let weights = &only(&S::one(), 0.0);
+        jet.bound_stretches(&Stretches { times: Some(only(&time, 0.0)), order: ORDER, weights }, &pads, &mut bounds)
+            .unwrap();
+        jet.bound_stretch_derivatives(ORDER, weights, &mut sizes);
+        let row = |i: usize| [&swept[i].hull, &jet.stretch_coefficient(i, ORDER), &bounds[i], &sizes[i]].map(S::clone);
+        stretches.extend((0..VARIABLES).map(row));
+    }
     Readings { values, partials, stretches }
 }
 
 fn at(tape: &Arc<Tape>, point: &[f64]) -> Readings<DoubleWord> {
-    read(Plain::ALL, tape, point, &point.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>())
+    read(plain(tape), point, &point.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>())
 }
 
 #[track_caller]
@@ -100,17 +115,12 @@ fn assert_true(found: &Readings<Interval>, [center, point]: [&Readings<DoubleWor
         }
         found.partials[1][index].iter().zip(&point.partials[1][index]).for_each(|(a, b)| assert_meets(a, b));
     }
-    // Stretch 2 is at the time of the expansion itself, and stretch 3 at the θ of its sums.
-    for i in 0..VARIABLES {
-        let last = i * (ORDER + 1) + ORDER;
-        let ([_, coefficient, size], [sum, ..]) =
-            (found.stretches[2 * VARIABLES + i], found.stretches[3 * VARIABLES + i]);
-        assert_meets(&coefficient, &point.values[0][last]);
-        assert_meets(&size, &point.partials[1][last].iter().fold(DoubleWord::from_integer(0), |sum, x| sum + x.abs()));
-        assert_meets(&sum, &point.values[0][VARIABLES * (ORDER + 1) + i]);
-    }
-    for (found, truth) in found.stretches.iter().zip(&point.stretches) {
-        (0..2).for_each(|which| assert_meets(&found[which], &truth[which]));
+    for (index, [sum, coefficient, bound, size]) in found.stretches.iter().enumerate() {
+        let (i, last) = (index % VARIABLES, index % VARIABLES * (ORDER + 1) + ORDER);
+        assert_meets(sum, &point.values[0][VARIABLES * (ORDER + 1) + i]);
+        assert_meets(coefficient, &point.values[0][last]);
+        assert_meets(bound, &point.values[0][last]);
+        assert_meets(size, &point.partials[1][last].iter().fold(DoubleWord::from_integer(0), |sum, x| sum + x.abs()));
     }
 }
 
@@ -140,13 +150,18 @@ proptest! {
         let range: [Interval; INPUTS] = std::array::from_fn(|j| Interval::point(center[j]).hull(&Interval::point(point[j])));
         let offset: [_; INPUTS] = std::array::from_fn(|j| DoubleWord::from_f64(point[j]) - DoubleWord::from_f64(center[j]));
         let truths = [&at(&tape, &center), &at(&tape, &point)];
-        let (fused, plain) = (read(Fused::new(Portable), &tape, &center, &range), read(Plain::ALL, &tape, &center, &range));
-        assert_true(&fused, truths, &offset);
-        assert_true(&plain, truths, &offset);
-        assert!(radius > 1e-3 || total_width(&fused) < 4.0 * total_width(&plain));
+        let constants = constants(&tape);
+        let scheduled = read(LaneJet::scheduled(Portable, &tape, &constants, ORDER), &center, &range);
+        let direct = read(LaneJet::new(Fused::new(Portable), &tape, &constants, ORDER), &center, &range);
+        let plain = read(plain(&tape), &center, &range);
+        for readings in [&scheduled, &direct, &plain] {
+            assert_true(readings, truths, &offset);
+            assert!(radius > 1e-3 || total_width(readings) < 4.0 * total_width(&plain));
+        }
         #[cfg(target_arch = "x86_64")]
         if let Some(cpu) = crate::interval::simd::Avx2::try_new() {
-            assert_eq!(read(Fused::new(cpu), &tape, &center, &range), fused);
+            assert_eq!(read(LaneJet::scheduled(cpu, &tape, &constants, ORDER), &center, &range), scheduled);
+            assert_eq!(read(LaneJet::new(Fused::new(cpu), &tape, &constants, ORDER), &center, &range), direct);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The sine, the cosine and their inverses.
 
-use super::Tables;
+use super::{Tables, multiply_add};
 use crate::interval::IntervalScalar;
 
 impl<S: IntervalScalar> Tables<S> {
@@ -9,7 +9,7 @@ impl<S: IntervalScalar> Tables<S> {
         let square = -r.sqr();
         let value = match quarters & 1 {
             0 => self.sine.at(&square) * r,
-            _ => self.versine.at(&square) * square + S::one(),
+            _ => multiply_add(self.versine.at(&square), &square, S::one()),
         };
         if quarters & 2 == 0 { value } else { -value }
     }

@@ -67,9 +67,17 @@ impl<S: IntervalScalar> Series<S> {
             next.add_product(&sum, x);
             next
         });
-        // The first term goes in by a single rounding.
-        inner * x + first
+        multiply_add(inner, x, first.clone())
     }
+}
+
+/// `a * b + c`. Doubles add by a single rounding; longer words have bits to spare, and take the quicker fused sum.
+fn multiply_add<S: IntervalScalar>(a: S, b: &S, mut c: S) -> S {
+    if S::PRECISION <= 53 {
+        return a * b + c;
+    }
+    c.add_product(&a, b);
+    c
 }
 
 /// The image of `x` under a monotone function given at finite points, with its limits at −∞ and +∞.

@@ -62,7 +62,7 @@ impl<S: IntervalScalar> Modulus<S> {
         }
         // A piece has at most 27 bits and k at most 26, so their product is exact.
         let head = self.pieces.iter().fold(x, |sum, piece| sum + S::from_f64(piece * f64::from(k)));
-        head + self.tail.clone() * S::from_integer(k.into())
+        super::multiply_add(self.tail.clone(), &S::from_integer(k.into()), head)
     }
 
     #[cold]

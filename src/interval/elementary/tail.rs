@@ -14,6 +14,7 @@ impl Tail {
     /// For arguments up to `radius` in size.
     pub(super) fn new(coefficients: impl Iterator<Item = Interval>, radius: f64) -> Self {
         let (point, mut midpoints) = (Interval::point, Vec::new());
+        // The error starts above all that underflow can cost.
         let (mut error, mut steepness) = (point(1e-300), point(0.0));
         for (k, coefficient) in (0_u32..).zip(coefficients) {
             let (mid, spread) = coefficient.to_ball();

@@ -12,6 +12,7 @@ pub(crate) trait Instructions: Copy + Send + Sync + 'static {
     fn abs(self, a: Quad) -> Quad;
     /// `a` if it is greater, and otherwise `b`.
     fn max(self, a: Quad, b: Quad) -> Quad;
+    fn all_finite(self, a: Quad) -> bool;
     /// Runs `work` compiled for these instructions. All that it calls must be inlined.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
 }
@@ -44,6 +45,11 @@ impl Instructions for Portable {
     #[inline(always)]
     fn max(self, a: Quad, b: Quad) -> Quad {
         std::array::from_fn(|i| if a[i] > b[i] { a[i] } else { b[i] })
+    }
+
+    #[inline(always)]
+    fn all_finite(self, a: Quad) -> bool {
+        a.iter().all(|x| x.is_finite())
     }
 
     #[inline(always)]
@@ -81,6 +87,12 @@ impl Instructions for Avx2 {
     #[inline(always)]
     fn max(self, a: Quad, b: Quad) -> Quad {
         pulp::cast(self.avx._mm256_max_pd(pulp::cast(a), pulp::cast(b)))
+    }
+
+    #[inline(always)]
+    fn all_finite(self, a: Quad) -> bool {
+        let finite = self.cmp_le_f64x4(pulp::cast(self.abs(a)), pulp::cast([f64::MAX; 4]));
+        self.avx._mm256_movemask_pd(pulp::cast(finite)) == 0b1111
     }
 
     #[inline(always)]

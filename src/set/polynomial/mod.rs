@@ -11,7 +11,8 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::remainder::{Motion, Remainder};
+use super::frame::Motion;
+use super::remainder::Remainder;
 use super::{
     FlowSeries, Needs, ParameterEffect, Region, RepresentableSet, SmoothMap, Step, mean_value_eval, transform_box,
 };

@@ -1,0 +1,281 @@
+//! A jet over any four lanes.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::recurrences::{Direct, Recurrences, Wanted};
+use super::scheduled::Scheduled;
+use super::{Jet, Over, Partials, STRETCHES, Stretches, Swept};
+use crate::Result;
+use crate::field::lanes::{Fused, LANES, Lanes};
+use crate::field::series::{Program, Series};
+use crate::field::tape::Tape;
+use crate::interval::simd::{Instructions, Reading};
+use crate::interval::{Interval, IntervalScalar};
+
+pub(super) struct LaneJet<S: IntervalScalar, L: Lanes<S>> {
+    lanes: L,
+    program: Program<L::Value>,
+    recurrences: Box<dyn Recurrences<L::Value>>,
+    /// A lane for each [`Over`].
+    values: Series<L::Value>,
+    /// A lane for each stretch.
+    stretches: Series<L::Value>,
+    /// Their tangents. Allocated at first use, like the partials.
+    stretch_tangents: Option<Series<L::Value>>,
+    /// For each kind and each four inputs, the tangents of the variables. The last has all nodes, as room to work in.
+    partials: [Vec<Series<L::Value>>; 2],
+    /// 0 and [−1, 1].
+    seeds: [L::Value; 2],
+}
+
+/// Σ wₖcₖθ^(k − first) over the orders.
+#[inline(always)]
+fn horner<S: IntervalScalar, L: Lanes<S>>(
+    lanes: L,
+    (series, variable): (&Series<L::Value>, usize),
+    (orders, weights): (RangeInclusive<usize>, Option<&[S]>),
+    theta: &L::Value,
+) -> L::Value {
+    let (first, last) = orders.into_inner();
+    let coefficients = series.head(variable, last + 1).get(first..).unwrap_or(&[]);
+    let Some(weights) = weights else { return lanes.polynomial(coefficients, None, theta) };
+    let (mut sum, mut total) = (lanes.new_sum(), lanes.constant(&S::zero()));
+    for (coefficient, weight) in coefficients.iter().zip(&weights[first..]).rev() {
+        lanes.add_product(&mut sum, &total, theta);
+        lanes.add_product(&mut sum, &lanes.constant(weight), coefficient);
+        lanes.finish(&mut sum, &mut total);
+    }
+    total
+}
+
+impl<I: Instructions> LaneJet<Interval, Fused<I>> {
+    /// A jet that follows a schedule, unless the system is too large for one.
+    pub(super) fn scheduled(cpu: I, tape: &Arc<Tape>, constants: &[Interval], order: usize) -> Self {
+        let mut jet = Self::new(Fused::new(cpu), tape, constants, order);
+        if let Some(scheduled) = Scheduled::new(cpu, &jet.program) {
+            jet.recurrences = Box::new(scheduled);
+            jet.prepare();
+        }
+        jet
+    }
+}
+
+impl<S: IntervalScalar, L: Lanes<S>> LaneJet<S, L> {
+    pub(super) fn new(lanes: L, tape: &Arc<Tape>, constants: &[S], order: usize) -> Self {
+        let program = Program::new(&lanes, tape, constants, order);
+        Self {
+            lanes,
+            recurrences: Box::new(Direct::new(lanes)),
+            values: program.new_series(None),
+            stretches: program.new_series(None),
+            stretch_tangents: None,
+            partials: [Vec::new(), Vec::new()],
+            seeds: [S::zero(), S::one().symmetric()].map(|seed| lanes.constant(&seed)),
+            program,
+        }
+    }
+
+    fn prepare(&mut self) {
+        self.recurrences.prepare(&self.program, &mut self.values);
+        self.recurrences.prepare(&self.program, &mut self.stretches);
+    }
+
+    fn variables(&self) -> usize {
+        self.program.tape.dimension()
+    }
+
+    fn inputs(&self) -> usize {
+        self.variables() + self.program.tape.parameter_count()
+    }
+
+    #[inline(always)]
+    fn gather(&self, stretches: &[S; STRETCHES]) -> L::Value {
+        let mut value = self.seeds[0].clone();
+        stretches.iter().enumerate().for_each(|(lane, stretch)| self.lanes.set(&mut value, lane, stretch));
+        value
+    }
+
+    fn weigh(&self, series: &Series<L::Value>, order: usize, weights: &[S; STRETCHES], bounds: &mut [S]) {
+        self.lanes.run(
+            #[inline(always)]
+            || {
+                let weights = self.gather(weights);
+                for (variable, bound) in bounds.iter_mut().enumerate() {
+                    *bound = self.lanes.weighted_size(series.at(variable, order), &weights);
+                }
+            },
+        );
+    }
+}
+
+impl<S: IntervalScalar, L: Lanes<S>> Jet<S> for LaneJet<S, L> {
+    fn set_unit(&mut self, unit: f64) {
+        self.program.set_unit(&self.lanes, unit);
+        self.prepare();
+    }
+
+    fn expand(&mut self, time: &S, center: &[S], range: &[S], order: usize) -> Result<()> {
+        let lanes = self.lanes.first(2);
+        *self.program.time(&mut self.values) = lanes.constant(time);
+        for (index, (center, range)) in center.iter().zip(range).enumerate() {
+            let input = self.program.input(&mut self.values, index);
+            lanes.set(input, Over::Center as usize, center);
+            lanes.set(input, Over::Range as usize, range);
+            if index >= self.variables() {
+                *self.program.input(&mut self.stretches, index) = lanes.constant(range);
+            }
+        }
+        self.recurrences.expand(&self.program, Wanted { series: &mut self.values, lanes: 2, order })
+    }
+
+    fn coefficient(&self, over: Over, variable: usize, k: usize) -> S {
+        self.lanes.get(self.values.at(variable, k), over as usize)
+    }
+
+    fn sum(&mut self, theta: &S, above: usize, order: usize, weights: Option<&[S]>, sums: &mut [[S; 2]]) {
+        let lanes = self.lanes.first(2);
+        lanes.run(
+            #[inline(always)]
+            || {
+                let (theta, mut sum) = (lanes.constant(theta), lanes.new_sum());
+                for (variable, sums) in sums.iter_mut().enumerate() {
+                    let mut total = horner(lanes, (&self.values, variable), (above + 1..=order, weights), &theta);
+                    lanes.add_product(&mut sum, &total, &theta);
+                    lanes.finish(&mut sum, &mut total);
+                    *sums = [lanes.get(&total, 0), lanes.get(&total, 1)];
+                }
+            },
+        );
+    }
+
+    fn sum_widths(&mut self, theta: &S, orders: RangeInclusive<usize>, sums: &mut [S]) {
+        if orders.is_empty() {
+            return sums.iter_mut().for_each(S::clear);
+        }
+        let lanes = self.lanes.first(2);
+        lanes.run(
+            #[inline(always)]
+            || {
+                let theta = lanes.constant(theta);
+                for (variable, sum) in sums.iter_mut().enumerate() {
+                    // For a point θ ≥ 0, interval arithmetic adds up the widths of the terms.
+                    let total = horner(lanes, (&self.values, variable), (orders.clone(), None), &theta);
+                    *sum = lanes.spread(&total, Over::Range as usize);
+                }
+            },
+        );
+    }
+
+    fn last_rough_term(&self, over: Over, order: usize, log_theta: f64, tolerances: &[f64]) -> usize {
+        let mut last = 0;
+        for (variable, &tolerance) in tolerances.iter().enumerate() {
+            let mut allowed = tolerance - order as f64 * log_theta;
+            let rough = self.values.head(variable, order + 1)[last + 1..].iter().rposition(|coefficient| {
+                allowed += log_theta;
+                self.lanes.log2_width(coefficient, over as usize) + log_theta > allowed
+            });
+            last += rough.map_or(0, |place| place + 1);
+        }
+        last
+    }
+
+    fn expand_partials(&mut self, kind: Partials, order: usize) {
+        let (n, inputs) = (self.variables(), self.inputs());
+        let (partials, groups) = (&mut self.partials[kind as usize], inputs.div_ceil(LANES));
+        if partials.is_empty() {
+            partials.extend((1..=groups).map(|group| self.program.new_series((group < groups).then_some(n))));
+        }
+        let Some((tangents, earlier)) = partials.split_last_mut() else { return };
+        let (reading, one) = (if matches!(kind, Partials::Slope) { Reading::Named } else { Reading::Second }, S::one());
+        for group in 0..groups {
+            for index in 0..inputs {
+                let seed = self.program.input(tangents, index);
+                seed.clone_from(&self.seeds[0]);
+                if index / LANES == group {
+                    self.lanes.set(seed, index % LANES, &one);
+                }
+            }
+            let wanted = Wanted { series: tangents, lanes: LANES.min(inputs - group * LANES), order };
+            self.recurrences.expand_tangents(&self.program, (&self.values, reading), wanted);
+            if let Some(kept) = earlier.get_mut(group) {
+                (0..n).for_each(|variable| kept.copy_head(tangents, variable, order + 1));
+            }
+        }
+    }
+
+    fn partial(&self, kind: Partials, variable: usize, input: usize, k: usize) -> S {
+        self.lanes.get(self.partials[kind as usize][input / LANES].at(variable, k), input % LANES)
+    }
+
+    fn sum_partials(&mut self, kind: Partials, theta: &S, order: usize, weights: Option<&[S]>, matrix: &mut [S]) {
+        let (n, inputs) = (self.variables(), self.inputs());
+        self.lanes.run(
+            #[inline(always)]
+            || {
+                let theta = self.lanes.constant(theta);
+                for (group, series) in self.partials[kind as usize].iter().enumerate() {
+                    let lanes = self.lanes.first(LANES.min(inputs - group * LANES));
+                    let columns = &mut matrix[group * LANES * n..];
+                    for variable in 0..n {
+                        let total = horner(lanes, (series, variable), (0..=order, weights), &theta);
+                        lanes.each(&total, |lane, entry| columns[lane * n + variable] = entry);
+                    }
+                }
+            },
+        );
+    }
+
+    fn sum_stretches(&mut self, thetas: &[S; STRETCHES], order: usize, sides: &mut [Swept<S>]) {
+        let lanes = self.lanes;
+        lanes.run(
+            #[inline(always)]
+            || {
+                let theta = self.gather(thetas);
+                for (variable, side) in sides.iter_mut().enumerate() {
+                    let total =
+                        lanes.polynomial(self.values.head(variable, order + 1), Some(Over::Range as usize), &theta);
+                    *side = Swept { hull: lanes.hull(&total), first_width: lanes.log2_width(&total, 0) };
+                    *self.stretches.at_mut(variable, 0) = total;
+                }
+            },
+        );
+    }
+
+    fn bound_stretches(&mut self, stretches: &Stretches<'_, S>, pads: &[S], bounds: &mut [S]) -> Result<()> {
+        let (lanes, order) = (self.lanes, stretches.order);
+        if let Some(times) = &stretches.times {
+            *self.program.time(&mut self.stretches) = self.gather(times);
+        }
+        lanes.run(
+            #[inline(always)]
+            || {
+                for (variable, pad) in pads.iter().enumerate() {
+                    lanes.widen(self.stretches.at_mut(variable, 0), pad);
+                }
+            },
+        );
+        self.recurrences.expand(&self.program, Wanted { series: &mut self.stretches, lanes: LANES, order })?;
+        self.weigh(&self.stretches, order, stretches.weights, bounds);
+        Ok(())
+    }
+
+    fn bound_stretch_derivatives(&mut self, order: usize, weights: &[S; STRETCHES], bounds: &mut [S]) {
+        let mut tangents = self.stretch_tangents.take().unwrap_or_else(|| self.program.new_series(None));
+        // Every direction with entries in [−1, 1] at once, among them the one that adds up all magnitudes.
+        for index in 0..self.inputs() {
+            self.program.input(&mut tangents, index).clone_from(&self.seeds[1]);
+        }
+        let wanted = Wanted { series: &mut tangents, lanes: LANES, order };
+        self.recurrences.expand_tangents(&self.program, (&self.stretches, Reading::Whole), wanted);
+        self.weigh(&tangents, order, weights, bounds);
+        self.stretch_tangents = Some(tangents);
+    }
+
+    fn stretch_coefficient(&self, variable: usize, order: usize) -> S {
+        self.lanes.run(
+            #[inline(always)]
+            || self.lanes.hull(self.stretches.at(variable, order)),
+        )
+    }
+}

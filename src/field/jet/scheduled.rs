@@ -1,0 +1,155 @@
+//! Runs the recurrences once over the places of their numbers, which lists every sum for the SIMD kernel.
+//!
+//! Copies, known zeros and all decisions about the tape are thus paid for once.
+
+use std::cell::RefCell;
+
+use super::recurrences::{Recurrences, Wanted, evaluate};
+use crate::field::algebra::Algebra;
+use crate::field::constant::Constants;
+use crate::field::lanes::{Fused, Lanes};
+use crate::field::series::{Program, Series};
+use crate::field::tangent::{Place, Reader};
+use crate::interval::simd::{Balls, Instructions, Product, Reading, Schedule};
+use crate::interval::{Function, Interval};
+use crate::{Error, ErrorKind, Result};
+
+/// A longer list would cost more in memory traffic than it saves.
+const LONGEST_LIST: usize = 1 << 20;
+
+/// The sums of one recurrence.
+struct List {
+    schedule: Schedule,
+    /// How many sums each order of the solution takes.
+    ends: Vec<usize>,
+}
+
+pub(super) struct Scheduled<I> {
+    cpu: I,
+    values: List,
+    tangents: List,
+}
+
+/// An algebra whose values are slots of an array. A sum goes to the slot that its total already names.
+struct Tracer {
+    /// Gone once it is too long.
+    schedule: RefCell<Option<Schedule>>,
+    /// For each slot, the number of sums up to the last one that wrote it.
+    written: RefCell<Vec<usize>>,
+    /// Whether left factors come from the array that is written.
+    in_place: bool,
+    /// What stands for an empty sum.
+    zero: Product,
+}
+
+impl Tracer {
+    fn new(slots: usize, in_place: bool, [left, right]: [usize; 2]) -> Self {
+        let (schedule, written) = (RefCell::new(Some(Schedule::default())), RefCell::new(vec![0; slots]));
+        Self { schedule, written, in_place, zero: Product { left, second_lane: false, right } }
+    }
+
+    /// The list, given the slots of the coefficients that complete each order.
+    fn into_list(self, last_variable: &[usize]) -> Option<List> {
+        let written = self.written.into_inner();
+        let ends = last_variable.iter().map(|&slot| written[slot]).collect();
+        Some(List { schedule: self.schedule.into_inner()?, ends })
+    }
+}
+
+impl Algebra<Interval> for Tracer {
+    type Value = usize;
+    type Sum = Vec<Product>;
+
+    /// The recurrences take their constants from the program, so a new one voids the list.
+    fn constant(&self, _: &Interval) -> usize {
+        self.schedule.take();
+        0
+    }
+
+    fn new_sum(&self) -> Vec<Product> {
+        Vec::new()
+    }
+
+    fn add_product(&self, sum: &mut Vec<Product>, &left: &usize, &right: &usize) {
+        sum.push(Product { left, second_lane: false, right });
+    }
+
+    fn finish(&self, sum: &mut Vec<Product>, total: &mut usize) {
+        let (mut schedule, mut written) = (self.schedule.borrow_mut(), self.written.borrow_mut());
+        if sum.is_empty() {
+            sum.push(self.zero);
+        }
+        // Terms whose factors are newest come last, so that the processor can start on the others early.
+        sum.sort_by_key(|term| written[term.right].max(if self.in_place { written[term.left] } else { 0 }));
+        schedule.take_if(|schedule| schedule.work() > LONGEST_LIST || schedule.push(*total, sum).is_none());
+        written[*total] = schedule.as_ref().map_or(0, Schedule::len);
+        sum.clear();
+    }
+
+    fn apply(&self, _: Function, _: &usize) -> Result<usize> {
+        Err(Error::new(ErrorKind::Inconsistent, "only sums of products can be scheduled"))
+    }
+}
+
+/// Names the second lane for the range.
+#[derive(Clone, Copy)]
+struct NameLane;
+
+impl Reader<Interval, Tracer> for NameLane {
+    fn add_product(self, _: &Tracer, sum: &mut Vec<Product>, &left: &usize, place: Place, &right: &usize) {
+        sum.push(Product { left, second_lane: place == Place::Range, right });
+    }
+}
+
+/// How many coefficients a series of all nodes has. The program's numbers stand behind them.
+fn coefficients<V>(program: &Program<V>) -> usize {
+    program.tape.nodes.len() * (program.integrators.len() + 1)
+}
+
+impl<I: Instructions> Scheduled<I> {
+    /// `None` if the lists would be too long.
+    pub(super) fn new(cpu: I, program: &Program<Balls>) -> Option<Self> {
+        let (count, order) = (coefficients(program), program.integrators.len());
+        if count > LONGEST_LIST {
+            return None;
+        }
+        let mut slots = count;
+        let program = program.with_numbers(|| {
+            slots += 1;
+            slots - 1
+        });
+        let mut values = Series { values: (0..count).collect(), stride: order + 1 };
+        let (mut tangents, last) = (values.clone(), program.tape.dimension().checked_sub(1)?);
+        // Time has no tangent, so that slot stays zero.
+        let (zero, no_tangent) = (program.constants[Constants::ZERO], *tangents.at(program.tape.time(), 0));
+        let tracers = [Tracer::new(slots, true, [zero, zero]), Tracer::new(slots, false, [zero, no_tangent])];
+        // Otherwise the leading coefficients need more than sums of products.
+        if !program.sharp {
+            program.evaluate(&tracers[0], &mut values).ok()?;
+        }
+        program.continue_values(&tracers[0], &mut values, order);
+        program.expand_tangents(&tracers[1], NameLane, &values, &mut tangents, order);
+        let [values, tangents] = tracers.map(|tracer| tracer.into_list(values.head(last, order + 1)));
+        Some(Self { cpu, values: values?, tangents: tangents? })
+    }
+}
+
+impl<I: Instructions> Recurrences<Balls> for Scheduled<I> {
+    fn prepare(&self, program: &Program<Balls>, series: &mut Series<Balls>) {
+        series.values.truncate(coefficients(program));
+        series.values.extend(program.numbers());
+    }
+
+    fn expand(&self, program: &Program<Balls>, Wanted { series, lanes, order }: Wanted<'_, Balls>) -> Result<()> {
+        if program.sharp {
+            evaluate(Fused::new(self.cpu).first(lanes), program, series)?;
+        }
+        self.values.schedule.run(self.cpu, self.values.ends[order], &mut series.values);
+        Ok(())
+    }
+
+    fn expand_tangents(&self, _: &Program<Balls>, (values, reading): (&Series<Balls>, Reading), to: Wanted<'_, Balls>) {
+        let List { schedule, ends } = &self.tangents;
+        schedule.run_beside(self.cpu, ends[to.order], (&values.values, reading), &mut to.series.values);
+    }
+}

@@ -1,0 +1,101 @@
+//! A frame of two to four rows in `f64`. The sums are those of the general case, but stay in SIMD registers.
+
+use castaway::cast;
+
+use super::{Frame, LEAST_WEIGHT, Transport, gain};
+use crate::Result;
+use crate::interval::logarithm::power_of_two;
+use crate::interval::simd::{BallSum, Balls, Instructions, Portable, Square};
+use crate::interval::{Interval, IntervalScalar};
+
+/// [`Frame::advance`], if the backend and the size are those of this kernel.
+#[inline]
+pub(super) fn advance<S: IntervalScalar>(
+    frame: &mut Frame<S>,
+    transport: &Transport<'_, S>,
+    hull: &mut [S],
+) -> Option<Result<bool>> {
+    let frame = cast!(frame, &mut Frame<Interval>).ok()?;
+    let axes = transport.axes.map(|axes| cast!(axes, &[Interval])).transpose().ok()?;
+    let (map, error) = (cast!(transport.map, &[Interval]).ok()?, cast!(transport.error, &[Interval]).ok()?);
+    dispatch(frame, &Transport { rows: transport.rows, map, axes, error }, cast!(hull, &mut [Interval]).ok()?)
+}
+
+fn dispatch(
+    frame: &mut Frame<Interval>,
+    transport: &Transport<'_, Interval>,
+    hull: &mut [Interval],
+) -> Option<Result<bool>> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(cpu) = crate::interval::simd::Avx2::try_new() {
+        return advance_on(cpu, frame, transport, hull);
+    }
+    advance_on(Portable, frame, transport, hull)
+}
+
+pub(super) fn advance_on(
+    cpu: impl Instructions,
+    frame: &mut Frame<Interval>,
+    transport: &Transport<'_, Interval>,
+    hull: &mut [Interval],
+) -> Option<Result<bool>> {
+    match transport.rows {
+        2 => Some(unrolled::<2>(cpu, frame, transport, hull)),
+        3 => Some(unrolled::<3>(cpu, frame, transport, hull)),
+        4 => Some(unrolled::<4>(cpu, frame, transport, hull)),
+        _ => None,
+    }
+}
+
+#[inline(always)]
+fn weigh<const N: usize>(coordinates: &[Interval], weights: &mut [f64]) {
+    weights.fill(f64::MIN_POSITIVE);
+    for column in coordinates.as_chunks::<N>().0 {
+        for (weight, coordinate) in weights.iter_mut().zip(column) {
+            *weight = weight.max(coordinate.magnitude());
+        }
+    }
+    let scale = 1.0 / weights.iter().copied().fold(0.0, f64::max);
+    weights.iter_mut().for_each(|weight| *weight = (*weight * scale).max(power_of_two(LEAST_WEIGHT)));
+}
+
+fn unrolled<const N: usize>(
+    cpu: impl Instructions,
+    frame: &mut Frame<Interval>,
+    transport: &Transport<'_, Interval>,
+    hull: &mut [Interval],
+) -> Result<bool> {
+    cpu.run(
+        #[inline(always)]
+        move || {
+            let image = Square::<N>::new(cpu, transport.map).product(cpu, &Square::new(cpu, &frame.basis));
+            let (mut basis, [mut inverse, mut spare]) = (image.midpoints(), [[[0.0; N]; N]; 2]);
+            let room = [basis.as_flattened_mut(), inverse.as_flattened_mut(), spare.as_flattened_mut(), &mut [0.0; N]];
+            let sheared = frame.motion.choose(
+                room,
+                #[inline(always)]
+                |weights| weigh::<N>(&frame.coordinates, weights),
+            );
+            let (guess, balls) = (Square::from_points(&inverse), Square::from_points(&basis));
+            let gain = gain(guess.product(cpu, &balls).distance_from_identity(cpu))?;
+            for (entry, &point) in frame.basis[..N * N].iter_mut().zip(basis.as_flattened()) {
+                *entry = Interval::point(point);
+            }
+            let moving = guess.product(cpu, &image);
+            let entering = match transport.axes {
+                Some(axes) => guess.product(cpu, &Square::new(cpu, axes)),
+                None => guess,
+            };
+            let columns = frame.coordinates.as_chunks_mut::<N>().0.iter_mut().zip(hull.as_chunks_mut::<N>().0);
+            for ((coordinates, hull), error) in columns.zip(transport.error.as_chunks::<N>().0) {
+                let mut sum = BallSum::EMPTY;
+                moving.add_product(cpu, &mut sum, &Balls::from_column(cpu, coordinates));
+                entering.add_product(cpu, &mut sum, &Balls::from_column(cpu, error));
+                let moved = sum.total(cpu, 2 * N).widen_by_largest(cpu, gain);
+                moved.write(cpu, coordinates);
+                balls.apply(cpu, &moved).write(cpu, hull);
+            }
+            Ok(sheared)
+        },
+    )
+}
