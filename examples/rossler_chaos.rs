@@ -24,7 +24,7 @@ fn main() -> Result<()> {
 
     let (left, right, bottom, top) = (value("-10.7")?, value("-2.3")?, value("0.028")?, value("0.034")?);
     let trap = Region::between(&vector![zero, left, bottom], &vector![zero, right, top])?;
-    let inside = |p: &[Interval]| [p[1] - left, right - p[1], p[2] - bottom, top - p[2]];
+    let inside = |p: &[Interval]| Ok([p[1] - left, right - p[1], p[2] - bottom, top - p[2]]);
     let mut pieces = Prover::new(&map).positive(&trap, inside)?.prove()?.require()?;
 
     let strip = |middle: &str, half_width: &str| {

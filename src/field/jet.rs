@@ -63,7 +63,7 @@ pub(crate) trait Jet<S>: Send {
     fn coefficient(&self, over: Over, variable: usize, k: usize) -> S;
     /// Writes Σ cₖθ^(k − `above`) over `above` < k ≤ `order`, for the centre and for the range.
     fn sum(&mut self, theta: &S, above: usize, order: usize, weights: Option<&[S]>, sums: &mut [[S; 2]]);
-    /// Writes intervals [−s, s] with s at least Σ width(cₖ)·θ^(k − first) over the orders, for the range.
+    /// Writes intervals [−s, s] with s at least Σ wₖθ^(k − first) over the orders, if cₖ varies by wₖ over the range.
     fn sum_widths(&mut self, theta: &S, orders: RangeInclusive<usize>, sums: &mut [S]);
     /// The highest order up to `order` at which some cₖθᵏ is wider than its variable's tolerance, or zero. Those and
     /// θ are base-2 logarithms.

@@ -228,7 +228,9 @@ impl Recorder {
     /// Checks that two forms are constants in the right order.
     pub(super) fn range(&mut self, lower: &Form, upper: &Form) -> Result<[ConstantId; 2]> {
         let (Some(lower), Some(upper)) = (lower.as_constant(), upper.as_constant()) else {
-            return Err(Error::bad_input("the ends of a range must be single numbers"));
+            return Err(Error::bad_input("the ends of a range must be single numbers").with_advice(
+                "a range, or a parameter that is differentiated, cannot be made from another such parameter",
+            ));
         };
         let reversed = match (self.constants.rational(lower), self.constants.rational(upper)) {
             (Some(lower), Some(upper)) => (upper - lower).is_negative(),

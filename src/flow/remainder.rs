@@ -144,6 +144,25 @@ mod tests {
     }
 
     #[test]
+    fn a_step_is_proved_only_if_its_remainder_is_true() {
+        // The solution is 1/(1 − τ), so the remainder is τ^(p+1)/(1 − τ), and no step may reach τ = 1.
+        let field = crate::field::Evaluator::<Interval>::new(&crate::Equations::parse(["x' = x^2"]).unwrap()).unwrap();
+        let (zero, one, mut proofs) = (Interval::point(0.0), Interval::point(1.0), 0);
+        for order in [1, 2, 5, 12] {
+            let mut jet = crate::field::jet::new(field.tape(), field.constants(), order + 1);
+            jet.expand(&zero, &[one], &[one], order).unwrap();
+            let mut remainder = Remainder::new(1, order, false);
+            for (theta, pad) in (1..40).flat_map(|i| [-20.0, -3.0, 0.0, 40.0].map(|pad| (f64::from(i) / 27.0, pad))) {
+                if remainder.enclose(&mut *jet, (&zero, 1.0, theta), order, [pad].into_iter()).unwrap() {
+                    assert!(theta < 1.0 && remainder.bounds[0].sup() >= 1.0 / (1.0 - theta), "{order} {theta} {pad}");
+                    proofs += 1;
+                }
+            }
+        }
+        assert!(proofs > 50);
+    }
+
+    #[test]
     fn a_scaled_bound_covers_the_product_at_every_size() {
         let exact = |x: f64| num_rational::BigRational::from_float(x).unwrap();
         let sizes = [0.0, 5e-324, 1e-300, 1e-160, 0.1, 1.0 / 3.0, 0.7, 1.1, 1e100, 1e200];

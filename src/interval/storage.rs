@@ -1,7 +1,8 @@
 //! Exact storage with serde.
 //!
 //! An interval is stored as two strings, one for each end. A double is the shortest decimal that reads back to it, a
-//! double word is two of those with a space between, and an MPFR number is in base 16.
+//! double word is two of those with a space between, and an MPFR number is in base 16 after `0x`. No form reads as
+//! another, so an interval that is loaded into the wrong backend is refused.
 
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -44,6 +45,17 @@ fn read_word(text: &str) -> Option<Word> {
     if low == 0.0 { Some(Word::new(high)) } else { Word::sum(high, low) }
 }
 
+#[cfg(feature = "mpfr")]
+fn write_long(x: &rug::Float) -> String {
+    let digits = x.to_string_radix(16, None);
+    digits.strip_prefix('-').map_or_else(|| format!("0x{digits}"), |size| format!("-0x{size}"))
+}
+
+#[cfg(feature = "mpfr")]
+fn without_base(text: &str) -> Option<String> {
+    text.split_once("0x").filter(|(sign, _)| matches!(*sign, "" | "-")).map(|(sign, digits)| format!("{sign}{digits}"))
+}
+
 stored_as_text!([] Interval, |x| write_doubles(*x), read_doubles);
 
 stored_as_text!(
@@ -65,9 +77,10 @@ stored_as_text!(
 #[cfg(feature = "mpfr")]
 stored_as_text!(
     [P: typenum::Unsigned] super::MpInterval<P>,
-    |x| [&x.lower, &x.upper].map(|end| end.to_string_radix(16, None)),
+    |x| [&x.lower, &x.upper].map(write_long),
     |lower, upper| {
-        let x = Self::outward(rug::Float::parse_radix(lower, 16).ok()?, rug::Float::parse_radix(upper, 16).ok()?);
+        let read = |text: &str| rug::Float::parse_radix(without_base(text)?, 16).ok();
+        let x = Self::outward(read(lower)?, read(upper)?);
         (x.lower <= x.upper && x.lower < f64::INFINITY && x.upper > f64::NEG_INFINITY).then_some(x)
     }
 );

@@ -170,7 +170,8 @@ impl<D: Dimension, L> Shooting<'_, D, L> {
         }
         let scale = linalg::log2_norm(x.as_slice()) - 0.6 * f64::from(S::PRECISION);
         if size(&residual) > scale.max(linalg::log2_width(residual.as_slice()) + 4.0) {
-            return Err(Error::not_proved("Newton's method did not converge"));
+            return Err(Error::not_proved("Newton's method did not converge")
+                .with_advice("improve the guess, and check the number of iterations and any section's direction"));
         }
         Ok(x)
     }

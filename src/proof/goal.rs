@@ -93,7 +93,7 @@ impl<S, D> Outcome<S, D> {
     }
 }
 
-type Test<'a, S, D> = dyn Fn(&Region<S, D>) -> Result<Finding> + Sync + 'a;
+type Test<'a, S, D> = dyn Fn(&Region<S, D>) -> Result<Finding> + Send + Sync + 'a;
 
 /// A statement about every point of a region, to be proved by adaptive subdivision on rayon's threads.
 ///
@@ -137,7 +137,7 @@ impl<'a, S: IntervalScalar, D: Dimension> Goal<'a, S, D> {
     ///
     /// An error from the test leaves that piece undecided, unless it is bad input or an inconsistency, which end the
     /// attempt.
-    pub fn new(region: &Region<S, D>, test: impl Fn(&Region<S, D>) -> Result<Finding> + Sync + 'a) -> Self {
+    pub fn new(region: &Region<S, D>, test: impl Fn(&Region<S, D>) -> Result<Finding> + Send + Sync + 'a) -> Self {
         Self { region: region.clone(), split: vec![1; region.sides()], max_pieces: 1_000_000, test: Box::new(test) }
     }
 

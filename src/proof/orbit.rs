@@ -12,6 +12,8 @@ use crate::section::{Section, Tangents};
 use crate::{Error, Result};
 
 const MOST_INFLATIONS: usize = 10;
+/// A failure is blamed on an equilibrium if the flow there is this many bits slower than at the guess.
+const RESTING_BITS: f64 = 40.0;
 
 /// Where the multipliers lie relative to the unit circle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -172,7 +174,13 @@ pub fn prove_orbit<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
     guess: &[Vector<S, D>],
 ) -> Result<PeriodicOrbit<S, D>> {
     let (legs, n) = (Returns::new(map)?, map.solver().field()?.dimension());
-    prove(shooting::refine(&legs, (n, map.iterations()), guess)?, 1, |points, derivatives| {
+    let (shooting, found) = shooting::refine(&legs, (n, map.iterations()), guess)?;
+    let speed = |x: &[S]| {
+        let velocity = map.solver().field()?.value(&S::zero(), x)?;
+        Ok::<_, Error>(linalg::log2_norm(velocity.as_slice()))
+    };
+    let at_rest = speed(&found.as_slice()[..n])? < speed(guess[0].as_slice())? - RESTING_BITS;
+    let proved = prove((shooting, found), 1, |points, derivatives| {
         // Each derivative maps the tangent space at one crossing to that at the next.
         let tangents = points
             .chunks_exact(n)
@@ -183,6 +191,11 @@ pub fn prove_orbit<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
             linalg::without_row(&linalg::product(&derivatives[i], &tangents[i].basis), pivot)
         };
         Ok((0..tangents.len()).map(restrict).collect())
+    });
+    proved.map_err(|error| match at_rest {
+        true => Error::not_proved("the search ended at an equilibrium, not on a periodic orbit")
+            .with_advice("give the section a direction, or count more crossings, or start from a better guess"),
+        false => error,
     })
 }
 

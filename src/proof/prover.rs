@@ -104,7 +104,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     fn on_image(
         &self,
         region: &Region<S, D>,
-        test: impl Fn(&[S]) -> Result<Finding> + Sync + 'a,
+        test: impl Fn(&[S]) -> Result<Finding> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
         let (map, set) = (self.map_from(region)?, self.set);
         Ok(Goal::new(region, move |piece| test(map.apply(&set.enclose(piece)?)?.state().as_slice())))
@@ -126,10 +126,10 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     pub fn positive<M: IntoIterator<Item = S>>(
         &self,
         region: &Region<S, D>,
-        margins: impl Fn(&[S]) -> M + Sync + 'a,
+        margins: impl Fn(&[S]) -> Result<M> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
         self.on_image(region, move |image| {
-            Ok(judge(margins(image).into_iter().map(|margin| (Verdict::positive(&margin), margin))))
+            Ok(judge(margins(image)?.into_iter().map(|margin| (Verdict::positive(&margin), margin))))
         })
     }
 

@@ -17,6 +17,13 @@ use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{Dimension, Vector, dimension_of, vector_from};
 use crate::{Error, Result};
 
+/// A change to anything in [`Stored`], the remainder and its frames included, needs a new format.
+#[derive(Serialize, Deserialize)]
+enum Format<S> {
+    #[serde(rename = "format-1")]
+    First(Stored<S>),
+}
+
 /// Matrices are stored by columns.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -109,13 +116,13 @@ macro_rules! stored {
         impl<S: IntervalScalar + Serialize, D: Dimension> Serialize for $name<S, D> {
             fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
                 let $this = self;
-                $store.serialize(serializer)
+                Format::First($store).serialize(serializer)
             }
         }
 
         impl<'de, S: IntervalScalar + Deserialize<'de>, D: Dimension> Deserialize<'de> for $name<S, D> {
             fn deserialize<R: Deserializer<'de>>(deserializer: R) -> Result<Self, R::Error> {
-                let $stored = Stored::<S>::deserialize(deserializer)?;
+                let Format::First($stored) = Format::<S>::deserialize(deserializer)?;
                 $load.map_err(R::Error::custom)
             }
         }

@@ -50,3 +50,14 @@ fn more_than_106_bits_needs_mpfr_and_says_how_to_get_it() {
         assert!(answer["error"]["advice"].as_str().unwrap().contains("--features mpfr"));
     }
 }
+
+#[test]
+fn an_orbit_that_cannot_be_one_says_why() {
+    let problem = r#"
+        system.equations = ["x' = y", "y' = 0.2*(1 - x^2)*y - x"]
+        section.equation = "y = 0"
+        orbit.guess = [2, 0]
+    "#;
+    run("orbit", problem).fails(1, "not-proved", "equilibrium");
+    run("orbit", problem.replace("y = 0", "y = sin(t)")).fails(2, "bad-input", "for a periodic orbit");
+}

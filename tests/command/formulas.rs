@@ -81,3 +81,26 @@ fn an_ambiguous_formula_gets_a_caret_and_a_fix() {
         assert_points_at("flow", &flow_of(equation), culprit, fix);
     }
 }
+
+#[test]
+fn a_range_inside_a_formula_is_never_read_as_a_difference() {
+    let flow = flow_of("x' = -x");
+    for problem in [
+        flow.replace("[1]", "['2*(1 +- 0.1)']"),
+        flow.replace("[1]", "['sqrt(2+-0.1)']"),
+        flow.replace("[1]", "['[0, 1 +- 0.1]']"),
+        flow.replace("[set]", "helpers = { k = '1+-0.1' }\n[set]"),
+        flow_of("x' = -x +- 0.1"),
+        flow.clone() + "\n[section]\nequation = 'x = 1 +- 0.1'",
+    ] {
+        run("flow", problem).fails(2, "bad-input", "a range cannot stand inside a formula");
+    }
+    assert_eq!(solve("flow", flow_of("x' = x+-2*x"))["state"], solve("flow", flow)["state"]);
+}
+
+#[test]
+fn a_differentiated_parameter_serves_in_a_range_of_the_set() {
+    let system = "parameters = { a = 1 }\ndifferentiate = ['a']\n[set]";
+    let problem = flow_of("x' = 0*a").replace("[1]", "['a +- 0.5']").replace("[set]", system);
+    assert_encloses(&solve("flow", problem)["state"][0], "[0.5, 1.5]", 1.0 + 1e-14);
+}

@@ -81,3 +81,26 @@ fn a_later_format_is_refused_and_left_untouched() {
     folder.run("map --journal j").fails(2, "bad-input", "later format");
     assert_eq!(folder.read("j"), later);
 }
+
+#[test]
+fn a_problem_of_a_later_format_is_named_as_such() {
+    let later = fixture("cycle.toml").replace("format = 1", "novelty = true\nformat = 2");
+    run("flow", later).fails(2, "bad-input", "`format`");
+}
+
+#[test]
+fn a_journal_that_an_editor_saved_still_opens() {
+    let folder = folder("cycle.toml", &["cycle-map.journal"]);
+    folder.write("j", format!("\u{feff}{}", fixture("cycle-map.journal").replace('\n', "\r\n")));
+    assert_eq!(folder.run("map --journal j").json(0), folder.run("merge cycle-map.journal").json(0));
+}
+
+#[test]
+fn journals_of_higher_precisions_open() {
+    for bits in if cfg!(feature = "mpfr") { &[60, 107, 257, 513][..] } else { &[60] } {
+        let journal = format!("decay-{bits}.journal");
+        let folder = folder("decay.toml", &[&journal]);
+        folder.write("problem.toml", fixture("decay.toml").replace("precision = 60", &format!("precision = {bits}")));
+        assert_encloses(&folder.run(&format!("merge {journal}")).json(0)["state"][1], "-40*exp(-1)", 1e-25);
+    }
+}

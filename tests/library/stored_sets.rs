@@ -2,8 +2,12 @@
 
 use flowbox::nalgebra::{dvector, vector};
 use flowbox::set::AnySet;
-use flowbox::{Const, Doubleton, Dyn, Equations, Interval, Polynomial, Region, RepresentableSet, SetKind, Solver};
+use flowbox::{
+    Const, Doubleton, Dyn, Equations, Interval, IntervalScalar, Polynomial, Region, RepresentableSet, SetKind, Solver,
+};
 use serde_json::{from_str, to_string};
+
+use crate::support::{value, width};
 
 #[test]
 fn a_stored_set_goes_on_as_the_original_does() {
@@ -30,4 +34,19 @@ fn a_set_of_another_shape_is_refused() {
     assert!(from_str::<Doubleton<Interval, Const<3>>>(&text).is_err());
     assert!(from_str::<Polynomial<Interval, Const<2>>>(&text).is_err());
     assert!(from_str::<Doubleton<Interval, Dyn>>(&text.replace("\"rows\":2", "\"rows\":3")).is_err());
+}
+
+/// The box [1, 1.01] × {0}, and each kind of set after turning it for the time 1. The file is never regenerated.
+#[test]
+fn sets_of_format_1_still_load() {
+    let mut lines = include_str!("fixtures/sets-1.jsonl").lines();
+    let region: Region<Interval, Dyn> = from_str(lines.next().unwrap()).unwrap();
+    assert!(region.hull()[0].contains(&value("[1, 1.01]")) && width(&region.hull()[0]) < 0.011);
+    let solver = Solver::new(Equations::parse(["x' = y", "y' = -x"]).unwrap());
+    let sets: Vec<AnySet<Interval, Dyn>> = lines.map(|line| from_str(line).unwrap()).collect();
+    assert_eq!(sets.len(), 5);
+    for set in sets {
+        let x = solver.flow(&set, 1, 2).unwrap().hull()[0];
+        assert!(x.contains(&value("[1.01*cos(2), cos(2)]")) && width(&x) < 0.03, "{x}");
+    }
 }

@@ -30,6 +30,7 @@ pub fn run(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     use flowbox::{MpInterval, typenum};
 
     let precision = &job.problem.solver.precision;
+    // A journal opens only with the backend that wrote it, so no precision may ever move to another.
     let run = match precision.value {
         ..=53 => run_with::<Interval>,
         54..=106 => run_with::<DoubleWord>,

@@ -148,7 +148,7 @@ impl Equations {
     }
 
     /// Whether an equation or an inequality in this system's names depends on time.
-    pub fn depends_on_time(&self, relation: &str) -> Result<bool> {
+    pub fn relation_depends_on_time(&self, relation: &str) -> Result<bool> {
         let (left, _, right) = Parser::new(relation)?.relation("=<>≤≥", "a comparison")?;
         Ok(!self.trace(&left.combine('-', &right))?.is_autonomous())
     }

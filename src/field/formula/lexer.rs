@@ -39,7 +39,7 @@ const SUPERSCRIPTS: [(char, char); 12] = [
     ('⁺', '+'),
 ];
 
-/// Longer spellings come first. `+-` is not here: in a formula it adds a negative number.
+/// Longer spellings come first. `+-` is not here: its meaning depends on where it stands.
 const SYMBOLS: &[(&str, char)] = &[
     ("+/-", '±'),
     ("**", '^'),

@@ -11,6 +11,7 @@ use crate::{Error, Result, limits};
 
 pub(super) const FIRST_ORDER_ADVICE: &str = "write a first-order system, such as x' = v and v' = -x";
 pub(super) const OPERATORS_ADVICE: &str = "the operators are + - * / ^, each between two operands";
+const NO_INNER_RANGE: &str = "a range cannot stand inside a formula";
 const DOT: char = '\u{307}';
 const TWO_DOTS: char = '\u{308}';
 
@@ -45,13 +46,22 @@ pub(super) struct Bounds {
     pub(super) upper: Option<Formula>,
 }
 
+/// Where a formula stands, which decides what `+-` means.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    /// Outside brackets it separates a centre from a radius.
+    Value,
+    /// Touching its operand, as programs print it, it adds a negative number.
+    Equation,
+    Elsewhere,
+}
+
 pub(super) struct Parser {
     text: Arc<str>,
     tokens: Vec<(Token, Span)>,
     position: usize,
     depth: usize,
-    /// Whether `+-` outside brackets separates a centre from a radius.
-    in_value: bool,
+    place: Place,
     items: Vec<(Item, Span)>,
 }
 
@@ -62,7 +72,7 @@ impl Parser {
             tokens: tokenize(text)?,
             position: 0,
             depth: 0,
-            in_value: false,
+            place: Place::Elsewhere,
             items: Vec::new(),
         })
     }
@@ -115,9 +125,7 @@ impl Parser {
             (_, Token::Symbol('\''), _) => {
                 (self.fault("a derivative can stand only on the left of an equation"), FIRST_ORDER_ADVICE.to_owned())
             }
-            (_, Token::Symbol('±'), _) => {
-                (self.fault("a range cannot stand inside a formula"), "make the range a parameter".to_owned())
-            }
+            (_, Token::Symbol('±'), _) => (self.fault(NO_INNER_RANGE), "make the range a parameter".to_owned()),
             (_, Token::Symbol('[' | ']'), _) => (misplaced(), "use round brackets".to_owned()),
             (_, Token::Symbol(')'), _) => (misplaced(), "check that the brackets pair up".to_owned()),
             (_, Token::Symbol('^') | Token::Superscript(_), _) => {
@@ -137,17 +145,27 @@ impl Parser {
     }
 
     fn at_plus_minus(&self) -> bool {
-        let adjacent = self.peek(0).1.end == self.peek(1).1.start;
-        self.in_value && self.depth == 0 && adjacent && (self.symbol(0), self.symbol(1)) == (Some('+'), Some('-'))
+        self.touches_next(0) && (self.symbol(0), self.symbol(1)) == (Some('+'), Some('-'))
+    }
+
+    fn touches_next(&self, ahead: usize) -> bool {
+        self.peek(ahead).1.end == self.peek(ahead + 1).1.start
     }
 
     fn sum(&mut self) -> Result<()> {
         self.product()?;
-        while let Some((operator, span)) = if self.at_plus_minus() { None } else { self.take("+-") } {
+        loop {
+            if self.at_plus_minus() && !(self.place == Place::Equation && self.touches_next(1)) {
+                if self.place == Place::Value && self.depth == 0 {
+                    return Ok(());
+                }
+                let error = fault(&self.text, self.peek(0).1.start..self.peek(1).1.end, NO_INNER_RANGE);
+                return Err(error.with_advice("make the range a parameter, or write a plain - to subtract"));
+            }
+            let Some((operator, span)) = self.take("+-") else { return Ok(()) };
             self.product()?;
             self.items.push((Item::Binary(operator), span));
         }
-        Ok(())
     }
 
     fn product(&mut self) -> Result<()> {
@@ -264,7 +282,7 @@ impl Parser {
             self.expect("]", "`]`")?;
             return self.finish(Bounds { lower, upper });
         }
-        self.in_value = true;
+        self.place = Place::Value;
         let lower = self.formula()?;
         if self.at_plus_minus() {
             self.position += 2;
@@ -320,6 +338,7 @@ impl Parser {
         let (variable, length) = self.derivative(&name).ok_or_else(unknown)?;
         self.position += length;
         self.take("=").ok_or_else(|| self.fault("`=` is expected after the derivative").with_advice(shape))?;
+        self.place = Place::Equation;
         Ok((variable, span, self.whole_formula()?))
     }
 }

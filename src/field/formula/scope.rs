@@ -186,6 +186,15 @@ impl Scope {
 
     /// Records checked formulas as functions of `t` and `x`.
     pub(super) fn record(&self, formulas: &[&Formula], t: Term, x: &[Term]) -> Vec<Term> {
+        self.record_with(formulas, (t, x), true)
+    }
+
+    /// Records constants. Nothing is differentiated here, so a parameter with one value is just that number.
+    pub(super) fn record_constants(&self, formulas: &[&Formula]) -> Vec<Term> {
+        self.record_with(formulas, (0.into(), &[]), false)
+    }
+
+    fn record_with(&self, formulas: &[&Formula], (t, x): (Term, &[Term]), differentiating: bool) -> Vec<Term> {
         let order = match self.dependencies(formulas.iter().copied()) {
             Ok(order) => order,
             Err(error) => return vec![Term::failed(error); formulas.len()],
@@ -196,7 +205,7 @@ impl Scope {
             let lower = self.record_one(&bounds.lower, t, x, &defined);
             let upper = bounds.upper.as_ref().map(|upper| self.record_one(upper, t, x, &defined));
             let value = match upper {
-                None if *role != Role::Differentiated => lower,
+                None if !differentiating || *role != Role::Differentiated => lower,
                 _ => Term::between(Some(name), lower, upper.unwrap_or(lower)),
             };
             Term::locate_failure(&bounds.lower.text, 0..bounds.lower.text.len());

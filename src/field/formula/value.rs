@@ -44,7 +44,7 @@ impl Value {
 
     fn record_ends(&self) -> [Term; 2] {
         let Bounds { lower, upper } = &self.bounds;
-        let ends = self.scope.record(&[lower, upper.as_ref().unwrap_or(lower)], 0.into(), &[]);
+        let ends = self.scope.record_constants(&[lower, upper.as_ref().unwrap_or(lower)]);
         [ends[0], ends[1]]
     }
 

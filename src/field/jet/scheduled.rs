@@ -76,6 +76,9 @@ impl Algebra<Interval> for Tracer {
 
     fn finish(&self, sum: &mut Vec<Product>, total: &mut usize) {
         let (mut schedule, mut written) = (self.schedule.borrow_mut(), self.written.borrow_mut());
+        if schedule.is_none() {
+            return sum.clear();
+        }
         if sum.is_empty() {
             sum.push(self.zero);
         }
@@ -122,15 +125,17 @@ impl<I: Instructions> Scheduled<I> {
         let (mut tangents, last) = (values.clone(), program.tape.dimension().checked_sub(1)?);
         // Time has no tangent, so that slot stays zero.
         let (zero, no_tangent) = (program.constants[Constants::ZERO], *tangents.at(program.tape.time(), 0));
-        let tracers = [Tracer::new(slots, true, [zero, zero]), Tracer::new(slots, false, [zero, no_tangent])];
+        let tracer = Tracer::new(slots, true, [zero, zero]);
         // Otherwise the leading coefficients need more than sums of products.
         if !program.sharp {
-            program.evaluate(&tracers[0], &mut values).ok()?;
+            program.evaluate(&tracer, &mut values).ok()?;
         }
-        program.continue_values(&tracers[0], &mut values, order);
-        program.expand_tangents(&tracers[1], NameLane, &values, &mut tangents, order);
-        let [values, tangents] = tracers.map(|tracer| tracer.into_list(values.head(last, order + 1)));
-        Some(Self { cpu, values: values?, tangents: tangents? })
+        program.continue_values(&tracer, &mut values, order);
+        let last_variable = values.head(last, order + 1);
+        let of_values = tracer.into_list(last_variable)?;
+        let tracer = Tracer::new(slots, false, [zero, no_tangent]);
+        program.expand_tangents(&tracer, NameLane, &values, &mut tangents, order);
+        Some(Self { cpu, values: of_values, tangents: tracer.into_list(last_variable)? })
     }
 }
 

@@ -35,3 +35,24 @@ impl Tail {
         Interval::from_ball(value, self.error + self.steepness * radius)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::DoubleWord;
+
+    #[test]
+    fn it_covers_the_rounding_and_the_radii() {
+        let word = DoubleWord::from_f64;
+        // (1 − x)⁴ cancels near 1, so the rounding of the terms is far above that of the result.
+        let coefficients = [1.0, -4.0, 6.0, -4.0, 1.0];
+        let exact = Tail::new(coefficients.into_iter().map(Interval::point), 1.1);
+        let wide = Tail::new(coefficients.into_iter().map(|c| Interval::or_entire(c, c + 0.25)), 1.1);
+        for x in (0..100).map(|i| 0.9 + f64::from(i) / 701.0) {
+            let truth = (word(1.0) - word(x)).powi(4);
+            let found =
+                [exact.at(Interval::point(x)), wide.at(Interval::point(x)), exact.at(Interval::or_entire(0.5, x))];
+            assert!(found.iter().all(|found| found.convert::<DoubleWord>().contains(&truth)), "at {x}");
+        }
+    }
+}

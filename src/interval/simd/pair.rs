@@ -61,7 +61,8 @@ impl Outward {
     #[inline(always)]
     pub(in crate::interval) fn add_up(self, other: Self) -> Self {
         let (Self(sum), Self(error)) = two_sum(self, other);
-        // `fast_max` differs between processors only in which operand a NaN gives, and a NaN sum stays one.
+        // `fast_max` differs between processors only for a NaN operand, which callers rule out or discard.
+        // An overflow to −∞ steps to NaN, and so to the lowest double.
         let step = sum.abs().fast_max(f64x2::splat(EXACT_RESIDUAL)) * f64x2::splat(STEP_SHARE);
         let (stepped, lowest) = (sum + (!error.simd_le(f64x2::ZERO) & step), f64x2::splat(-f64::MAX));
         Self(stepped.simd_gt(lowest).select(stepped, lowest))

@@ -10,6 +10,8 @@ const SLOT: usize = size_of::<Balls>();
 /// The distance from lane 0 of a slot to lane 1.
 const SECOND_LANE: usize = size_of::<f64>();
 
+const _: () = assert!(std::mem::offset_of!(Balls, radius) == 4 * SECOND_LANE && SLOT == 8 * SECOND_LANE);
+
 /// A product of two slots. The left factor may be read from one of its first two lanes.
 #[derive(Clone, Copy)]
 pub(crate) struct Product {
@@ -108,11 +110,10 @@ impl Schedule {
         );
     }
 
-    /// `left` is given the offsets of left factors.
-    ///
     /// # Safety
     ///
-    /// `slots` must be readable and writable for `self.slots[1]` slots.
+    /// `slots` must be readable and writable for `self.slots[1]` slots, and `left` must be safe to call with the offset
+    /// of each left factor.
     #[inline(always)]
     unsafe fn compute(&self, cpu: impl Instructions, count: usize, slots: *mut Balls, left: impl Fn(usize) -> Balls) {
         let (mut next, longest_sum) = (self.products.as_ptr(), self.longest_sum);

@@ -39,7 +39,14 @@ pub(super) fn advance_on(
     transport: &Transport<'_, Interval>,
     hull: &mut [Interval],
 ) -> Option<Result<bool>> {
-    match transport.rows {
+    let Transport { rows, map, axes, error } = *transport;
+    // Sizes that do not fit are left to the general case, whose products then give the whole line.
+    if [map, axes.unwrap_or(map), &frame.basis].iter().any(|square| square.len() != rows * rows)
+        || [error.len(), hull.len()] != [frame.coordinates.len(); 2]
+    {
+        return None;
+    }
+    match rows {
         2 => Some(unrolled::<2>(cpu, frame, transport, hull)),
         3 => Some(unrolled::<3>(cpu, frame, transport, hull)),
         4 => Some(unrolled::<4>(cpu, frame, transport, hull)),

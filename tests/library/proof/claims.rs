@@ -68,7 +68,8 @@ fn a_claim_with_no_margin_is_undecided() {
 #[test]
 fn a_set_that_never_returns_is_undecided() {
     let map = PoincareMap::<Interval, _, _>::new(system(&["s' = -1", "x' = 0"]), Coordinate::new(0, 1));
-    let outcome = Prover::new(&map).positive(&region(&["0", "[1, 2]"]), |image| [image[1]]).unwrap().prove().unwrap();
+    let outcome =
+        Prover::new(&map).positive(&region(&["0", "[1, 2]"]), |image| Ok([image[1]])).unwrap().prove().unwrap();
     assert_eq!(outcome.status(), Status::Undecided);
     assert!(outcome.reason().unwrap().message().contains("no crossing"));
 }

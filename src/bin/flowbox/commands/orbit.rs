@@ -48,6 +48,9 @@ fn report_multipliers<S: IntervalScalar>(multipliers: &[ComplexBox<S>], answer: 
 
 pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     let (system, spec) = (&job.problem.system, required(&job.problem.orbit, "orbit")?);
+    if system.serving(required(&job.problem.section, "section")?.relations())?.dimension() > system.variables {
+        return Err(Failure::bad_input("for a periodic orbit, the section cannot depend on time"));
+    }
     let map = written_map::<S>(&job.problem, system)?.with_iterations(spec.iterations);
     let guess = spec.guess.value.iter().map(|point| point.enclose(system.variables)).collect::<Result<Vec<_>, _>>()?;
     let orbit = prove_orbit(&map, &guess)?;

@@ -65,7 +65,7 @@ pub struct Table<'a> {
 }
 
 /// Letter case does not matter in a keyword, nor whether its words are joined by `-`, `_` or a space.
-fn keyword(text: &str) -> String {
+pub fn keyword(text: &str) -> String {
     text.trim().to_lowercase().replace(" + ", "+").replace(['-', ' ', '–'], "_")
 }
 

@@ -3,7 +3,7 @@
 use flowbox::limits;
 use sha2::{Digest, Sha256};
 
-use super::document::{Entry, Located, Table, Text};
+use super::document::{Entry, Located, Table, Text, keyword};
 use super::shapes::{Basis, Number, Numbers, Shape};
 use super::solver::SolverSpec;
 use super::strategy::{self, NamedBasis};
@@ -148,11 +148,12 @@ fn read_claim(entry: Entry<'_>, system: &System, number: usize) -> Result<Claim,
 impl Problem {
     pub fn read(source: &str) -> Result<Self, Failure> {
         let root = syntax::parse(source)?;
-        let file = Entry::root(&root, source)
-            .table(&["format", "system", "section", "set", "solver", "flow", "map", "orbit", "claim"])?;
-        file.optional("format", |entry| {
-            entry.count(1..=FORMAT).map_err(|failure| failure.with_advice("a later format needs a later flowbox"))
-        })?;
+        let root = Entry::root(&root, source);
+        // This comes first, since a later format may have keys that are unknown here.
+        for (_, entry) in root.named()?.into_iter().filter(|(key, _)| keyword(&key.text) == "format") {
+            entry.count(1..=FORMAT).map_err(|failure| failure.with_advice("a later format needs a later flowbox"))?;
+        }
+        let file = root.table(&["format", "system", "section", "set", "solver", "flow", "map", "orbit", "claim"])?;
         let system = System::read(file.require("system")?)?;
         let claims = file.optional("claim", Entry::one_or_more)?.unwrap_or_default();
         let digest: String = Sha256::digest(source).iter().map(|byte| format!("{byte:02x}")).collect();

@@ -62,7 +62,7 @@ impl System {
     pub fn serving<'a>(&self, relations: impl IntoIterator<Item = &'a Text>) -> Result<Self, Failure> {
         let mut timed = false;
         for relation in relations {
-            timed |= self.equations.depends_on_time(&relation.text).map_err(|error| relation.locate(error))?;
+            timed |= self.equations.relation_depends_on_time(&relation.text).map_err(|error| relation.locate(error))?;
         }
         Ok(if timed { Self { equations: self.equations.with_time_as_variable()?, ..*self } } else { self.clone() })
     }

@@ -9,6 +9,8 @@ use sha2::{Digest, Sha256};
 
 use super::format::MAGIC;
 
+/// An editor may put it before the header.
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// The work that a power cut can cost.
 const SYNC_INTERVAL: Duration = Duration::from_secs(10);
 
@@ -41,6 +43,9 @@ pub fn open(path: &Path, writable: bool) -> io::Result<File> {
 
 pub fn first_line(file: &File) -> io::Result<FirstLine> {
     let (mut reader, mut line) = (BufReader::new(file), Vec::new());
+    if reader.fill_buf()?.starts_with(BYTE_ORDER_MARK) {
+        reader.consume(BYTE_ORDER_MARK.len());
+    }
     reader.by_ref().take(MAGIC.len() as u64).read_to_end(&mut line)?;
     if !MAGIC.as_bytes().starts_with(&line) {
         return Ok(FirstLine::Foreign);
