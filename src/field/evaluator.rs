@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::algebra::{Algebra, Scalars};
-use super::jet::{self, Over, Partials};
+use super::jet::{self, Over, Partials, Usage};
 use super::real::{Real, record};
 use super::series::{Program, Series};
 use super::tangent::{Operations, Whole};
@@ -201,7 +201,7 @@ impl<S: IntervalScalar> Evaluator<S> {
             return Err(Error::bad_input(format!("the order may be at most {}", self.tape().highest_order())));
         }
         let inputs = [x, &self.parameters].concat();
-        let mut jet = jet::new(self.tape(), self.constants(), order);
+        let mut jet = jet::new(self.tape(), self.constants(), order, Usage::Once);
         jet.expand(t, &inputs, &inputs, order)?;
         jet.expand_partials(Partials::Derivative, order);
         let values = (0..=order).map(|k| DVector::from_fn(n, |i, _| jet.coefficient(Over::Range, i, k)));

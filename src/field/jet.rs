@@ -82,20 +82,27 @@ pub(crate) trait Jet<S>: Send {
     fn stretch_coefficient(&self, variable: usize, order: usize) -> S;
 }
 
+/// How often a jet will expand. A schedule costs about ten expansions to make.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Usage {
+    Once,
+    Repeated,
+}
+
 /// A jet for coefficients up to `order`, on the best kernel that the backend and the processor have.
-pub(crate) fn new<S: IntervalScalar>(tape: &Arc<Tape>, constants: &[S], order: usize) -> Box<dyn Jet<S>> {
+pub(crate) fn new<S: IntervalScalar>(tape: &Arc<Tape>, constants: &[S], order: usize, usage: Usage) -> Box<dyn Jet<S>> {
     if let Ok(constants) = cast!(constants, &[Interval])
-        && let Ok(jet) = cast!(fused(tape, constants, order), Box<dyn Jet<S>>)
+        && let Ok(jet) = cast!(fused(tape, constants, order, usage), Box<dyn Jet<S>>)
     {
         return jet;
     }
     Box::new(LaneJet::new(Plain::ALL, tape, constants, order))
 }
 
-fn fused(tape: &Arc<Tape>, constants: &[Interval], order: usize) -> Box<dyn Jet<Interval>> {
+fn fused(tape: &Arc<Tape>, constants: &[Interval], order: usize, usage: Usage) -> Box<dyn Jet<Interval>> {
     #[cfg(target_arch = "x86_64")]
     if let Some(cpu) = crate::interval::simd::Avx2::try_new() {
-        return Box::new(LaneJet::scheduled(cpu, tape, constants, order));
+        return Box::new(LaneJet::fused(cpu, tape, constants, order, usage));
     }
-    Box::new(LaneJet::scheduled(Portable, tape, constants, order))
+    Box::new(LaneJet::fused(Portable, tape, constants, order, usage))
 }

@@ -6,6 +6,7 @@ mod engine;
 mod head;
 mod hermite;
 mod length;
+mod pool;
 mod remainder;
 mod series;
 mod settings;

@@ -132,6 +132,7 @@ impl<B: IntervalScalar> Remainder<B> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::field::{Equations, Evaluator, jet};
 
     #[test]
     fn no_stretch_starts_before_its_weight_assumes() {
@@ -146,10 +147,10 @@ mod tests {
     #[test]
     fn a_step_is_proved_only_if_its_remainder_is_true() {
         // The solution is 1/(1 − τ), so the remainder is τ^(p+1)/(1 − τ), and no step may reach τ = 1.
-        let field = crate::field::Evaluator::<Interval>::new(&crate::Equations::parse(["x' = x^2"]).unwrap()).unwrap();
+        let field = Evaluator::<Interval>::new(&Equations::parse(["x' = x^2"]).unwrap()).unwrap();
         let (zero, one, mut proofs) = (Interval::point(0.0), Interval::point(1.0), 0);
         for order in [1, 2, 5, 12] {
-            let mut jet = crate::field::jet::new(field.tape(), field.constants(), order + 1);
+            let mut jet = jet::new(field.tape(), field.constants(), order + 1, jet::Usage::Repeated);
             jet.expand(&zero, &[one], &[one], order).unwrap();
             let mut remainder = Remainder::new(1, order, false);
             for (theta, pad) in (1..40).flat_map(|i| [-20.0, -3.0, 0.0, 40.0].map(|pad| (f64::from(i) / 27.0, pad))) {

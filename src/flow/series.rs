@@ -3,7 +3,7 @@
 use super::head::Head;
 use crate::Result;
 use crate::field::Evaluator;
-use crate::field::jet::{self, Jet, Over};
+use crate::field::jet::{self, Jet, Over, Usage};
 use crate::interval::IntervalScalar;
 
 pub(super) struct Expanded<B, H> {
@@ -37,7 +37,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
     pub(super) fn new<S: IntervalScalar>(field: &Evaluator<S>, highest_order: usize, with_head: bool) -> Result<Self> {
         let constants: Vec<B> = field.constants().iter().map(S::convert).collect();
         Ok(Self {
-            jet: jet::new(field.tape(), &constants, highest_order + 1),
+            jet: jet::new(field.tape(), &constants, highest_order + 1, Usage::Repeated),
             head: with_head.then(|| Head::new(field, highest_order)).transpose()?,
             center: Vec::new(),
             range: Vec::new(),

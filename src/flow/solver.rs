@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
 
+use super::pool::Pool;
 use super::stepper::Stepper;
 use super::{Cursor, Settings, Trajectory};
 use crate::field::{Evaluator, VectorField};
@@ -33,8 +34,7 @@ pub struct Solver<S, D> {
     settings: Settings,
     /// Tells this field's parameters from those of any other.
     id: u64,
-    /// Workspaces that no call is using.
-    idle: Arc<Mutex<Vec<Box<Stepper<S>>>>>,
+    idle: Arc<Pool<Box<Stepper<S>>>>,
     dimension: PhantomData<fn() -> D>,
 }
 
@@ -80,7 +80,7 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
     }
 
     pub(super) fn borrow_stepper(&self) -> Result<Box<Stepper<S>>> {
-        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        let idle = self.idle.shelf().pop();
         idle.map_or_else(
             || {
                 self.settings.validate()?;
@@ -91,7 +91,7 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
     }
 
     pub(super) fn give_back(&self, stepper: Box<Stepper<S>>) {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(stepper);
+        self.idle.shelf().push(stepper);
     }
 
     /// A cursor from which the times `end` lie ahead, and how far ahead they are.

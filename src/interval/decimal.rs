@@ -1,6 +1,7 @@
 //! Decimals: exact going in, rounded outward going out.
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
@@ -42,24 +43,26 @@ pub(super) fn print_outward<S: IntervalScalar>(x: &S, digits: usize) -> [String;
     let digits = digits.clamp(1, limits::DIGITS) as i64;
     let [lower, upper] = rational_ends(x);
     [
-        lower.map_or_else(|| "-inf".to_owned(), |end| print(&end, digits, BigRational::floor)),
-        upper.map_or_else(|| "inf".to_owned(), |end| print(&end, digits, BigRational::ceil)),
+        lower.map_or_else(|| "-inf".to_owned(), |end| print(&end, digits, end.is_negative())),
+        upper.map_or_else(|| "inf".to_owned(), |end| print(&end, digits, end.is_positive())),
     ]
 }
 
-fn print(x: &BigRational, digits: i64, round: fn(&BigRational) -> BigRational) -> String {
+fn print(x: &BigRational, digits: i64, away_from_zero: bool) -> String {
     if x.is_zero() {
         return "0".to_owned();
     }
     // From below, find the power of ten that leaves `digits` digits before the point.
     let mut power = (exponent(x) * 30103).div_euclid(100_000) - digits - 1;
-    let mut scaled = times_power_of_ten(x, -power);
-    let limit = BigRational::from_integer(BigInt::from(10).pow(digits as u32));
-    while scaled.abs() >= limit {
-        scaled /= BigInt::from(10);
+    let ten_to = |power: i64| BigInt::from(10).pow(power.max(0) as u32);
+    let (mut whole, rest) = (x.numer().abs() * ten_to(-power)).div_rem(&(x.denom() * ten_to(power)));
+    let (limit, mut exact) = (ten_to(digits), rest.is_zero());
+    while whole >= limit {
+        exact &= (&whole % 10_u32).is_zero();
+        whole /= 10_u32;
         power += 1;
     }
-    let text = round(&scaled).to_integer().abs().to_string();
+    let text = (whole + u32::from(away_from_zero && !exact)).to_string();
     let point = text.len() as i64 + power;
     let text = text.trim_end_matches('0');
     let sign = if x.is_negative() { "-" } else { "" };

@@ -9,9 +9,11 @@ use super::{Interval, IntervalScalar};
 /// Ends past 2^±this are rounded outward to it or to infinity, so that their rationals stay small.
 const LARGEST_EXPONENT: f64 = 20_000.0;
 
+/// x·2^`exponent`. Only twos can cancel, so the result is in lowest terms without a search for common factors.
 pub(super) fn shift(x: &BigRational, exponent: i64) -> BigRational {
-    let power = BigRational::from_integer(BigInt::one() << exponent.unsigned_abs());
-    if exponent >= 0 { x * power } else { x / power }
+    let (Some(above), Some(below)) = (x.numer().trailing_zeros(), x.denom().trailing_zeros()) else { return x.clone() };
+    let twos = exponent + above as i64 - below as i64;
+    BigRational::new_raw((x.numer() >> above) << twos.max(0), (x.denom() >> below) << (-twos).max(0))
 }
 
 /// log₂|x| within one.

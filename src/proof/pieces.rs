@@ -41,5 +41,5 @@ pub fn merge_pieces<T: Send, E: Send>(
         merge(&mut merged, later?);
         Ok(merged)
     };
-    indices.into_par_iter().with_max_len(16).filter_map(attempt).reduce_with(combine).transpose()
+    indices.into_par_iter().with_max_len(4).filter_map(attempt).reduce_with(combine).transpose()
 }

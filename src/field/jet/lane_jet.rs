@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::recurrences::{Direct, Recurrences, Wanted};
 use super::scheduled::Scheduled;
-use super::{Jet, Over, Partials, STRETCHES, Stretches, Swept};
+use super::{Jet, Over, Partials, STRETCHES, Stretches, Swept, Usage};
 use crate::Result;
 use crate::field::lanes::{Fused, LANES, Lanes};
 use crate::field::series::{Program, Series};
@@ -50,10 +50,12 @@ fn horner<S: IntervalScalar, L: Lanes<S>>(
 }
 
 impl<I: Instructions> LaneJet<Interval, Fused<I>> {
-    /// A jet that follows a schedule, unless the system is too large for one.
-    pub(super) fn scheduled(cpu: I, tape: &Arc<Tape>, constants: &[Interval], order: usize) -> Self {
+    /// A jet that follows a schedule where that pays.
+    pub(super) fn fused(cpu: I, tape: &Arc<Tape>, constants: &[Interval], order: usize, usage: Usage) -> Self {
         let mut jet = Self::new(Fused::new(cpu), tape, constants, order);
-        if let Some(scheduled) = Scheduled::new(cpu, &jet.program) {
+        if usage == Usage::Repeated
+            && let Some(scheduled) = Scheduled::new(cpu, &jet.program)
+        {
             jet.recurrences = Box::new(scheduled);
             jet.prepare();
         }

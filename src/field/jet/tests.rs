@@ -5,8 +5,7 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Jet, LaneJet, Over, Partials, Plain, Portable, STRETCHES, Stretches, Swept, Tape};
-use crate::field::lanes::Fused;
+use super::{Jet, LaneJet, Over, Partials, Plain, Portable, STRETCHES, Stretches, Swept, Tape, Usage};
 use crate::{DoubleWord, Equations, Interval, IntervalScalar};
 
 const ORDER: usize = 9;
@@ -151,8 +150,8 @@ proptest! {
         let offset: [_; INPUTS] = std::array::from_fn(|j| DoubleWord::from_f64(point[j]) - DoubleWord::from_f64(center[j]));
         let truths = [&at(&tape, &center), &at(&tape, &point)];
         let constants = constants(&tape);
-        let scheduled = read(LaneJet::scheduled(Portable, &tape, &constants, ORDER), &center, &range);
-        let direct = read(LaneJet::new(Fused::new(Portable), &tape, &constants, ORDER), &center, &range);
+        let scheduled = read(LaneJet::fused(Portable, &tape, &constants, ORDER, Usage::Repeated), &center, &range);
+        let direct = read(LaneJet::fused(Portable, &tape, &constants, ORDER, Usage::Once), &center, &range);
         let plain = read(plain(&tape), &center, &range);
         for readings in [&scheduled, &direct, &plain] {
             assert_true(readings, truths, &offset);
@@ -160,8 +159,8 @@ proptest! {
         }
         #[cfg(target_arch = "x86_64")]
         if let Some(cpu) = crate::interval::simd::Avx2::try_new() {
-            assert_eq!(read(LaneJet::scheduled(cpu, &tape, &constants, ORDER), &center, &range), scheduled);
-            assert_eq!(read(LaneJet::new(Fused::new(cpu), &tape, &constants, ORDER), &center, &range), direct);
+            assert_eq!(read(LaneJet::fused(cpu, &tape, &constants, ORDER, Usage::Repeated), &center, &range), scheduled);
+            assert_eq!(read(LaneJet::fused(cpu, &tape, &constants, ORDER, Usage::Once), &center, &range), direct);
         }
     }
 }
