@@ -87,7 +87,7 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
             cursor.tube(Some(time), &mut x)?;
         }
         let rough = self.section.value(&x)?;
-        if !rough.contains_zero() {
+        if !rough.contains_zero() || rough.is_zero() {
             return Ok(rough);
         }
         rough.refine(&cursor.peek(time)?.eval(&Level(self.section))?[0])

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::frame::Motion;
+use super::generators::{Carried, carry};
 use super::remainder::Remainder;
 use super::scratch::Scratch;
 use super::{Region, RepresentableSet, SmoothMap, Step, delegate_set, transform_box};
@@ -124,29 +125,26 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Affine<S, D> {
         if let Some(parameters) = step.parameters() {
             self.follow_parameters(parameters.id(), parameters.deviation().len())?;
         }
-        let [moved, error, spread] = self.scratch.split([self.generators.len(), n, n]);
-        S::matrix_product(moved, step.slope().as_slice(), &self.generators, n);
-        let mut offset = step.offset();
-        if let Some(parameters) = step.parameters() {
-            offset = parameters.offset();
-            let first = moved.len() - parameters.slope().len();
-            for (index, (entry, slope)) in moved[first..].iter_mut().zip(parameters.slope()).enumerate() {
-                entry.add_product(slope, &parameters.deviation()[index / n].upper());
-            }
+        let (offset, by_parameters, deviation) = match step.parameters() {
+            Some(effect) => (effect.offset(), effect.slope().as_slice(), effect.deviation().as_slice()),
+            None => (step.offset(), &[][..], &[][..]),
+        };
+        let [room, added, first, error, spread] =
+            self.scratch.split([self.generators.len(), by_parameters.len(), n, n, n]);
+        for (index, (entry, slope)) in added.iter_mut().zip(by_parameters).enumerate() {
+            entry.clear();
+            entry.add_product(slope, &deviation[index / n].upper());
         }
+        let (slope, carried) = (step.slope().as_slice(), Carried { first, error, spread });
+        carry((slope, added), (&mut self.generators, &self.weights[1..]), carried, room);
         for i in 0..n {
-            let (point, small) = (&step.point()[i], moved[i].clone() + &offset[i]);
+            let (point, small) = (&step.point()[i], first[i].clone() + &offset[i]);
             self.center[i] = (point.clone() + &small).midpoint();
-            moved[i] = point.clone() - &self.center[i] + small;
+            self.generators[i] = point.clone() - &self.center[i] + small;
+            error[i] += self.generators[i].split_off_radius();
         }
-        for (generator, entry) in self.generators.iter_mut().zip(moved.iter_mut()) {
-            std::mem::swap(generator, entry);
-            *entry = generator.split_off_radius();
-        }
-        S::matrix_product(error, moved, &self.weights, n);
-        self.remainder.advance(step.slope().as_slice(), error)?;
+        self.remainder.advance(slope, error)?;
 
-        S::matrix_product(spread, &self.generators[n..], &self.weights[1..], n);
         for (i, spread) in spread.iter().enumerate() {
             let small = spread.clone() + &self.remainder.hull()[i] + &self.generators[i];
             self.hull[i] = (small + &self.center[i]).refine(&step.enclosure()[i])?;

@@ -15,6 +15,7 @@ mod any;
 mod boxed;
 mod derivative;
 mod frame;
+mod generators;
 mod ledger;
 mod polynomial;
 mod region;

@@ -62,6 +62,18 @@ impl Balls {
         }
     }
 
+    /// Writes the first midpoints as points. Returns those as balls, and what they leave out.
+    #[inline(always)]
+    pub(crate) fn split_off_radius(mut self, cpu: impl Instructions, points: &mut [Interval]) -> (Self, Self) {
+        if !cpu.all_finite(self.mid) {
+            for (mid, radius) in self.mid.iter_mut().zip(&mut self.radius).filter(|(mid, _)| !mid.is_finite()) {
+                (*mid, *radius) = (0.0, f64::INFINITY);
+            }
+        }
+        points.iter_mut().zip(self.mid).for_each(|(point, mid)| *point = Interval::unchecked(mid, mid));
+        (Self { radius: [0.0; 4], ..self }, Self { mid: [0.0; 4], ..self })
+    }
+
     /// An interval that holds all four lanes.
     #[inline(always)]
     pub(crate) fn hull(&self, cpu: impl Instructions) -> Interval {
