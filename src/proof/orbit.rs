@@ -9,7 +9,7 @@ use crate::linalg::{self, ComplexBox, Dimension, Vector, vector_from};
 use crate::poincare::PoincareMap;
 use crate::poincare::shooting::{self, Legs, Returns, Shooting, Stages};
 use crate::section::{Section, Tangents};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 const MOST_INFLATIONS: usize = 10;
 /// A failure is blamed on an equilibrium if the flow there is this many bits slower than at the guess.
@@ -175,11 +175,10 @@ pub fn prove_orbit<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
 ) -> Result<PeriodicOrbit<S, D>> {
     let (legs, n) = (Returns::new(map)?, map.solver().field()?.dimension());
     let (shooting, found) = shooting::refine(&legs, (n, map.iterations()), guess)?;
-    let speed = |x: &[S]| {
-        let velocity = map.solver().field()?.value(&S::zero(), x)?;
-        Ok::<_, Error>(linalg::log2_norm(velocity.as_slice()))
-    };
-    let at_rest = speed(&found.as_slice()[..n])? < speed(guess[0].as_slice())? - RESTING_BITS;
+    let field = map.solver().field()?;
+    let speed = |x: &[S]| field.value(&S::zero(), x).ok().map(|velocity| linalg::log2_norm(velocity.as_slice()));
+    let speeds = speed(&found.as_slice()[..n]).zip(speed(guess[0].as_slice()));
+    let at_rest = speeds.is_some_and(|(found, guessed)| found < guessed - RESTING_BITS);
     let proved = prove((shooting, found), 1, |points, derivatives| {
         // Each derivative maps the tangent space at one crossing to that at the next.
         let tangents = points
@@ -192,7 +191,7 @@ pub fn prove_orbit<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
         };
         Ok((0..tangents.len()).map(restrict).collect())
     });
-    proved.map_err(|error| match at_rest {
+    proved.map_err(|error| match at_rest && !matches!(error.kind(), ErrorKind::Inconsistent | ErrorKind::BadInput) {
         true => Error::not_proved("the search ended at an equilibrium, not on a periodic orbit")
             .with_advice("give the section a direction, or count more crossings, or start from a better guess"),
         false => error,

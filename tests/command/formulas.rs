@@ -90,7 +90,11 @@ fn a_range_inside_a_formula_is_never_read_as_a_difference() {
         flow.replace("[1]", "['sqrt(2+-0.1)']"),
         flow.replace("[1]", "['[0, 1 +- 0.1]']"),
         flow.replace("[set]", "helpers = { k = '1+-0.1' }\n[set]"),
+        flow.replace("[1]", "['+-0.1']"),
         flow_of("x' = -x +- 0.1"),
+        flow_of("x' = -x +-0.1"),
+        flow_of("x' = (1+-0.1)*x"),
+        flow_of("x' = 2*(+-0.1)"),
         flow.clone() + "\n[section]\nequation = 'x = 1 +- 0.1'",
     ] {
         run("flow", problem).fails(2, "bad-input", "a range cannot stand inside a formula");

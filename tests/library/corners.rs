@@ -5,7 +5,7 @@ use flowbox::{
     SetKind, Settings, Solver, WithDerivative,
 };
 
-use crate::support::{assert_is, between, doubleton, set, system, value, width};
+use crate::support::{assert_is, between, doubleton, set, system, value, values, width};
 
 #[test]
 fn a_section_that_moves_with_a_parameter_gives_no_derivative_by_it() {
@@ -89,4 +89,12 @@ fn a_fused_product_of_extreme_factors_keeps_its_sign_and_its_bits() {
         let product = DoubleWord::dot(&[DoubleWord::from_f64(a)], &[DoubleWord::from_f64(b)]);
         assert!(product.is_positive() && product.width().approximate_log2() < product.approximate_log2() - 100.0);
     }
+}
+
+#[test]
+fn only_the_middle_of_a_guess_must_lie_in_the_domain() {
+    let circle = system(&["x' = x*(1/sqrt(x^2 + y^2) - 1) - y", "y' = y*(1/sqrt(x^2 + y^2) - 1) + x"]);
+    let map = PoincareMap::new(circle, Coordinate::new(1, 0).increasing());
+    let orbit = flowbox::proof::prove_orbit(&map, &[values::<Interval>(&["[0, 2]", "0"])]).unwrap();
+    assert_is(orbit.period(), "2*pi", 12);
 }

@@ -22,7 +22,7 @@ fn ends<S: IntervalScalar + Serialize>(x: &S) -> [Float; 2] {
     let texts: [String; 2] = serde_json::from_value(serde_json::to_value(x).unwrap()).unwrap();
     texts.map(|text| match S::PRECISION {
         ..=106 => text.split(' ').fold(big(0.0), |sum, part| sum + part.parse::<f64>().unwrap()),
-        _ => Float::with_val(BITS, Float::parse_radix(text, 16).unwrap()),
+        _ => Float::with_val(BITS, Float::parse_radix(text.replace("0x", ""), 16).unwrap()),
     })
 }
 

@@ -51,7 +51,7 @@ pub(super) struct Bounds {
 enum Place {
     /// Outside brackets it separates a centre from a radius.
     Value,
-    /// Touching its operand, as programs print it, it adds a negative number.
+    /// It may add a negative number.
     Equation,
     Elsewhere,
 }
@@ -152,15 +152,29 @@ impl Parser {
         self.peek(ahead).1.end == self.peek(ahead + 1).1.start
     }
 
+    /// Whether the `+-` after an operand is as programs print it: with no gaps, and not like `(1+-0.1)`.
+    fn adds_a_negative(&self) -> bool {
+        use Token::{Number, Symbol};
+        let [opening, operand] = [2, 1].map(|back| &self.tokens[self.position.saturating_sub(back)]);
+        let like_a_range = matches!(
+            [&opening.0, &operand.0, &self.peek(2).0, &self.peek(3).0],
+            [Symbol('('), Number(_), Number(_), Symbol(')')]
+        );
+        self.place == Place::Equation && operand.1.end == self.peek(0).1.start && self.touches_next(1) && !like_a_range
+    }
+
+    fn inner_range(&self, advice: &str) -> Error {
+        fault(&self.text, self.peek(0).1.start..self.peek(1).1.end, NO_INNER_RANGE).with_advice(advice)
+    }
+
     fn sum(&mut self) -> Result<()> {
         self.product()?;
         loop {
-            if self.at_plus_minus() && !(self.place == Place::Equation && self.touches_next(1)) {
+            if self.at_plus_minus() && !self.adds_a_negative() {
                 if self.place == Place::Value && self.depth == 0 {
                     return Ok(());
                 }
-                let error = fault(&self.text, self.peek(0).1.start..self.peek(1).1.end, NO_INNER_RANGE);
-                return Err(error.with_advice("make the range a parameter, or write a plain - to subtract"));
+                return Err(self.inner_range("make the range a parameter, or write a plain - to subtract"));
             }
             let Some((operator, span)) = self.take("+-") else { return Ok(()) };
             self.product()?;
@@ -181,6 +195,9 @@ impl Parser {
     fn signed(&mut self) -> Result<()> {
         if self.depth > limits::NESTING {
             return Err(self.fault(format!("the formula is nested more than {} deep", limits::NESTING)));
+        }
+        if self.at_plus_minus() {
+            return Err(self.inner_range("a range around zero is 0 +- r, as a value of its own"));
         }
         self.depth += 1;
         if let Some((sign, span)) = self.take("+-") {
