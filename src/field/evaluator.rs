@@ -7,8 +7,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::algebra::{Algebra, Scalars};
 use super::jet::{self, Over, Partials, Usage};
+use super::program::Program;
 use super::real::{Real, record};
-use super::series::{Program, Series};
+use super::series::Series;
 use super::tangent::{Operations, Whole};
 use super::tape::Operation;
 use super::{Tape, VectorField};

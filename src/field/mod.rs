@@ -9,6 +9,7 @@ mod evaluator;
 mod formula;
 pub(crate) mod jet;
 mod lanes;
+mod program;
 mod real;
 mod recorder;
 mod series;
@@ -20,8 +21,9 @@ pub(crate) use algebra::Scalars;
 pub(crate) use evaluator::function_series;
 pub use evaluator::{Evaluator, TaylorCoefficients};
 pub use formula::{Condition, Equations, EquationsBuilder, Value, Verdict};
+pub(crate) use program::Program;
 pub use real::Real;
-pub(crate) use series::{Program, Series};
+pub(crate) use series::Series;
 pub(crate) use tape::Tape;
 
 use nalgebra::Dim;

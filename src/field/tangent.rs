@@ -6,7 +6,8 @@
 
 use super::algebra::Algebra;
 use super::constant::Constants;
-use super::series::{Program, Series, View, convolve, integrate, overlap};
+use super::program::{Program, convolve, integrate, overlap};
+use super::series::{Series, View};
 use super::tape::{Node, NodeId, Operation, Tape};
 use crate::interval::IntervalScalar;
 

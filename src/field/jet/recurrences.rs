@@ -4,7 +4,8 @@ use std::marker::PhantomData;
 
 use crate::Result;
 use crate::field::lanes::Lanes;
-use crate::field::series::{Program, Series};
+use crate::field::program::Program;
+use crate::field::series::Series;
 use crate::field::tangent::{Place, Reader, Whole};
 use crate::interval::IntervalScalar;
 use crate::interval::simd::Reading;
