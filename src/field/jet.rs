@@ -17,7 +17,7 @@ use castaway::cast;
 use super::lanes::{LANES, Plain};
 use super::tape::Tape;
 use crate::Result;
-use crate::interval::simd::Portable;
+use crate::interval::simd::on_best_cpu;
 use crate::interval::{Interval, IntervalScalar};
 use lane_jet::LaneJet;
 
@@ -100,9 +100,5 @@ pub(crate) fn new<S: IntervalScalar>(tape: &Arc<Tape>, constants: &[S], order: u
 }
 
 fn fused(tape: &Arc<Tape>, constants: &[Interval], order: usize, usage: Usage) -> Box<dyn Jet<Interval>> {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(cpu) = crate::interval::simd::Avx2::try_new() {
-        return Box::new(LaneJet::fused(cpu, tape, constants, order, usage));
-    }
-    Box::new(LaneJet::fused(Portable, tape, constants, order, usage))
+    on_best_cpu!(cpu => Box::new(LaneJet::fused(cpu, tape, constants, order, usage)))
 }

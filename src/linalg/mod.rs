@@ -67,6 +67,20 @@ pub(crate) fn padded<S: IntervalScalar>(a: &DMatrix<S>, columns: usize) -> DMatr
     DMatrix::from_fn(a.nrows(), columns, |i, j| a.get((i, j)).map_or_else(S::zero, S::clone))
 }
 
+/// Adds `last` to as many entries at the end.
+pub(crate) fn add_to_last<S: IntervalScalar>(entries: &mut [S], last: &[S]) {
+    entries.iter_mut().rev().zip(last.iter().rev()).for_each(|(entry, term)| *entry += term.clone());
+}
+
+/// Writes a point near each entry into `points`, and leaves in its place what that point misses.
+#[inline]
+pub(crate) fn split_off_points<S: IntervalScalar>(entries: &mut [S], points: &mut [S]) {
+    for (entry, point) in entries.iter_mut().zip(points) {
+        std::mem::swap(point, entry);
+        *entry = point.split_off_radius();
+    }
+}
+
 /// Widens each entry to cover its counterpart.
 pub(crate) fn widen<S: IntervalScalar>(hull: &mut [S], other: &[S]) {
     hull.iter_mut().zip(other).for_each(|(hull, other)| *hull = hull.hull(other));

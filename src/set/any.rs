@@ -31,7 +31,7 @@ pub enum SetKind {
 }
 
 impl SetKind {
-    /// One of each kind, from the crudest to the tightest.
+    /// One of each kind. A later release may add more.
     pub const ALL: &[Self] = &[Self::Box, Self::Parallelepiped, Self::Doubleton, Self::Tripleton, Self::Polynomial];
 
     /// The name that problem files use, which leaves out a polynomial's degree.

@@ -108,7 +108,7 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
             if self.parameters != Some(parameters.id()) {
                 result = linalg::padded(&result, result.ncols() + parameters.center().len());
             }
-            add_to_last(result.as_mut_slice(), linalg::product(a, parameters.jacobian()).as_slice());
+            linalg::add_to_last(result.as_mut_slice(), linalg::product(a, parameters.jacobian()).as_slice());
         }
         Ok(result)
     }
@@ -122,10 +122,6 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
             self.parameters = Some(parameters.id());
         }
     }
-}
-
-fn add_to_last<S: IntervalScalar>(entries: &mut [S], last: &[S]) {
-    entries.iter_mut().rev().zip(last.iter().rev()).for_each(|(entry, term)| *entry += term.clone());
 }
 
 macro_rules! inner {
@@ -145,12 +141,9 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> RepresentableSe
         let [moved, axes] = self.scratch.split([self.point.len(), jacobian.len()]);
         S::matrix_product(moved, jacobian, self.point.as_slice(), self.point.nrows());
         if let Some(parameters) = step.parameters() {
-            add_to_last(moved, parameters.jacobian().as_slice());
+            linalg::add_to_last(moved, parameters.jacobian().as_slice());
         }
-        for (point, entry) in self.point.as_mut_slice().iter_mut().zip(moved.iter_mut()) {
-            std::mem::swap(point, entry);
-            *entry = point.split_off_radius();
-        }
+        linalg::split_off_points(moved, self.point.as_mut_slice());
         self.ledger.advance(jacobian, moved, axes);
         self.remainder.advance_along(jacobian, Some(axes), moved)
     }

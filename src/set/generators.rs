@@ -2,8 +2,9 @@
 
 use castaway::cast;
 
-use crate::interval::simd::{Balls, Instructions, Portable, Square};
+use crate::interval::simd::{Balls, Instructions, Square, on_best_cpu};
 use crate::interval::{Interval, IntervalScalar};
+use crate::linalg;
 
 /// Where the image of Σ [−1, 1]·gⱼ goes, besides the generators themselves. All three have an entry for each row.
 pub(super) struct Carried<'a, S> {
@@ -38,12 +39,9 @@ fn carry_any<S: IntervalScalar>(
 ) {
     let n = first.len();
     S::matrix_product(moved, map, generators, n);
-    moved.iter_mut().rev().zip(added.iter().rev()).for_each(|(entry, term)| *entry += term.clone());
+    linalg::add_to_last(moved, added);
     first.swap_with_slice(&mut moved[..n]);
-    for (generator, entry) in generators[n..].iter_mut().zip(&mut moved[n..]) {
-        std::mem::swap(generator, entry);
-        *entry = generator.split_off_radius();
-    }
+    linalg::split_off_points(&mut moved[n..], &mut generators[n..]);
     S::matrix_product(error, &moved[n..], weights, n);
     S::matrix_product(spread, &generators[n..], weights, n);
 }
@@ -57,12 +55,9 @@ fn carry_small<S: IntervalScalar>(map: &[S], generators: &mut [S], carried: &mut
     dispatch(map, generators, Carried { first: first?, error: error?, spread: spread? })
 }
 
+/// Not generic, so that the kernels are compiled once, in this crate.
 fn dispatch(map: &[Interval], generators: &mut [Interval], carried: Carried<'_, Interval>) -> Option<()> {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(cpu) = crate::interval::simd::Avx2::try_new() {
-        return carry_on(cpu, map, generators, carried);
-    }
-    carry_on(Portable, map, generators, carried)
+    on_best_cpu!(cpu => carry_on(cpu, map, generators, carried))
 }
 
 fn carry_on(
@@ -112,6 +107,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::interval::simd::Portable;
 
     fn exact(x: f64) -> BigRational {
         BigRational::from_float(x).unwrap()

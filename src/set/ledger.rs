@@ -49,10 +49,7 @@ impl<S: IntervalScalar> Ledger<S> {
         }
         let [moved, blur] = self.scratch.split([n * entries, error.len()]);
         S::matrix_product(moved, map, self.directions.as_slice(), n);
-        for (direction, entry) in self.directions.as_mut_slice().iter_mut().zip(moved.iter_mut()) {
-            std::mem::swap(direction, entry);
-            *entry = direction.split_off_radius();
-        }
+        linalg::split_off_points(moved, self.directions.as_mut_slice());
         S::matrix_product(blur, moved, self.amounts.as_slice(), n);
         error.iter_mut().zip(blur).for_each(|(error, blur)| *error += blur.clone());
         for (size, direction) in self.sizes.iter_mut().zip(self.directions.as_slice().chunks_exact(n)) {

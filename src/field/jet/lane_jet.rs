@@ -153,9 +153,6 @@ impl<S: IntervalScalar, L: Lanes<S>> Jet<S> for LaneJet<S, L> {
     }
 
     fn sum_widths(&mut self, theta: &S, orders: RangeInclusive<usize>, sums: &mut [S]) {
-        if orders.is_empty() {
-            return sums.iter_mut().for_each(S::clear);
-        }
         let lanes = self.lanes.first(2);
         lanes.run(
             #[inline(always)]
@@ -173,12 +170,9 @@ impl<S: IntervalScalar, L: Lanes<S>> Jet<S> for LaneJet<S, L> {
     fn last_rough_term(&self, over: Over, order: usize, log_theta: f64, tolerances: &[f64]) -> usize {
         let mut last = 0;
         for (variable, &tolerance) in tolerances.iter().enumerate() {
-            let mut allowed = tolerance - order as f64 * log_theta;
-            let rough = self.values.head(variable, order + 1)[last + 1..].iter().rposition(|coefficient| {
-                allowed += log_theta;
-                self.lanes.log2_width(coefficient, over as usize) + log_theta > allowed
-            });
-            last += rough.map_or(0, |place| place + 1);
+            let terms = self.values.head(variable, order + 1);
+            let rough = |&k: &usize| self.lanes.log2_width(&terms[k], over as usize) + k as f64 * log_theta > tolerance;
+            last = (last + 1..terms.len()).rfind(rough).unwrap_or(last);
         }
         last
     }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Jet, LaneJet, Over, Partials, Plain, Portable, STRETCHES, Stretches, Swept, Tape, Usage};
+use super::{Jet, LaneJet, Over, Partials, Plain, STRETCHES, Stretches, Swept, Tape, Usage};
+use crate::interval::simd::Portable;
 use crate::{DoubleWord, Equations, Interval, IntervalScalar};
 
 const ORDER: usize = 9;

@@ -118,7 +118,7 @@ impl Balls {
     #[inline(always)]
     pub(crate) fn weighted_size(&self, cpu: impl Instructions, weights: &Self) -> Interval {
         let [a, b, c, d] = cpu.mul(self.size(cpu), weights.size(cpu));
-        // Each product goes through seven roundings in all.
+        // Each product goes through seven roundings in all, or underflows. The sum keeps a NaN or an overflow.
         let size = ((a + c) + (b + d) + UNDERFLOW) * inflation(7);
         Interval::bounded(-size, size)
     }
@@ -132,12 +132,14 @@ impl Balls {
     /// Widens each lane by the largest magnitude of that lane of `other`.
     #[inline(always)]
     pub(crate) fn widen(&self, cpu: impl Instructions, other: &Self) -> Self {
+        // The size, the sum and the product each round once. A subnormal sum is exact, and the factor cannot lower it.
         Self { mid: self.mid, radius: cpu.mul(cpu.add(self.radius, other.size(cpu)), [inflation(3); 4]) }
     }
 
     /// Widens every lane by `share` times the largest magnitude in any lane.
     #[inline(always)]
     pub(crate) fn widen_by_largest(&self, cpu: impl Instructions, share: f64) -> Self {
+        // No part rounds more than three times, and only the product can underflow.
         let added = cpu.mul_add([largest(self.size(cpu)); 4], [share; 4], cpu.add(self.radius, [UNDERFLOW; 4]));
         Self { mid: self.mid, radius: cpu.mul(added, [inflation(4); 4]) }
     }

@@ -17,6 +17,22 @@ pub(crate) trait Instructions: Copy + Send + Sync + 'static {
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
 }
 
+/// Evaluates the work with `$cpu` bound to the best instructions that the processor has.
+macro_rules! on_best_cpu {
+    ($cpu:ident => $work:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($cpu) = $crate::interval::simd::Avx2::try_new() {
+                break 'chosen $work;
+            }
+            let $cpu = $crate::interval::simd::Portable;
+            $work
+        }
+    };
+}
+
+pub(crate) use on_best_cpu;
+
 /// Plain Rust, for any processor.
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;

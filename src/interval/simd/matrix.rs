@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::{BallSum, Balls, Instructions, Portable};
+use super::{BallSum, Balls, Instructions, on_best_cpu};
 use crate::interval::Interval;
 
 /// One panel of the left factor, and the right factor, as balls.
@@ -27,13 +27,7 @@ pub(in crate::interval) fn matrix_product(
     if let Some(cpu) = super::Avx2::try_new().filter(|_| rows <= 4 && inner <= 4) {
         return multiply_small(cpu, product, a, b, (rows, inner));
     }
-    PACKED.with_borrow_mut(|packed| {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(cpu) = super::Avx2::try_new() {
-            return packed.multiply(cpu, product, a, b, (rows, inner));
-        }
-        packed.multiply(Portable, product, a, b, (rows, inner));
-    });
+    PACKED.with_borrow_mut(|packed| on_best_cpu!(cpu => packed.multiply(cpu, product, a, b, (rows, inner))));
 }
 
 /// The same sums as [`Packed::multiply`] for up to four rows and terms, unrolled and held in registers.

@@ -18,7 +18,7 @@ pub(crate) use ball::{BallSum, Balls};
 pub(crate) use elementary::elementary;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use instructions::Avx2;
-pub(crate) use instructions::{Instructions, Portable};
+pub(crate) use instructions::{Instructions, Portable, on_best_cpu};
 pub(super) use matrix::matrix_product;
 pub(super) use pair::Outward;
 pub(crate) use schedule::{Product, Reading, Schedule};

@@ -76,7 +76,7 @@ impl<const N: usize> Square<N> {
             let minus_unit = [0, 1, 2, 3].map(|lane: usize| if lane.min(N - 1) == j { -1.0 } else { 0.0 });
             sums = cpu.add(sums, Balls { mid: cpu.add(column.mid, minus_unit), ..*column }.size(cpu));
         }
-        // Each entry goes through at most N + 2 roundings.
+        // Each entry goes through at most N + 2 roundings, and a subnormal sum is exact.
         super::ball::largest(sums) * (1.0 + 8.0 * f64::EPSILON)
     }
 }

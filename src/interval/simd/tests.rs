@@ -245,6 +245,24 @@ proptest! {
     }
 }
 
+/// Turning a ball into an interval adds slack of its own, so these look at the radii themselves.
+#[test]
+fn radii_cover_their_own_rounding_and_underflow() {
+    for (i, scale) in (1..200).flat_map(|i| [1.0, 1e-170].map(|scale| (f64::from(i), scale))) {
+        let (a, b) = (i.sqrt() * scale, (1.0 / i + 0.1) * scale);
+        let (ball, point) = (Balls::splat_ball((0.0, a)), Balls::from_points(&[b]));
+        let (sum, product) = (exact(a) + exact(b), exact(a) * exact(b));
+        assert!(exact(ball.widen(Portable, &point).radius[0]) >= sum);
+        assert!(exact(ball.widen_by_largest(Portable, b).radius[0]) >= exact(a) + &product);
+        assert!(exact(Balls::from_points(&[a]).widen_by_largest(Portable, b).radius[0]) >= product);
+        assert!(exact(ball.weighted_size(Portable, &point).sup()) >= exact(4.0) * &product);
+        assert!(exact(point.horner(Portable, [ball, Balls::from_points(&[0.0])].into_iter()).radius[0]) >= product);
+        let distance =
+            Square::from_points(&[[1.0, 0.0, 0.0], [a, 1.0, 0.0], [b, 0.0, 1.0]]).distance_from_identity(Portable);
+        assert!(exact(distance) >= sum);
+    }
+}
+
 #[test]
 fn wide_and_huge_balls_are_left_to_the_plain_functions() {
     for (mid, radius) in [(0.0, 0.9), (1e13, 0.0), (f64::NAN, 0.0), (0.0, f64::NAN), (f64::INFINITY, 0.0)] {

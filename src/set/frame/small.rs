@@ -5,7 +5,7 @@ use castaway::cast;
 use super::{Frame, LEAST_WEIGHT, Transport, gain};
 use crate::Result;
 use crate::interval::logarithm::power_of_two;
-use crate::interval::simd::{BallSum, Balls, Instructions, Portable, Square};
+use crate::interval::simd::{BallSum, Balls, Instructions, Square, on_best_cpu};
 use crate::interval::{Interval, IntervalScalar};
 
 /// [`Frame::advance`], if the backend and the size are those of this kernel.
@@ -21,16 +21,13 @@ pub(super) fn advance<S: IntervalScalar>(
     dispatch(frame, &Transport { rows: transport.rows, map, axes, error }, cast!(hull, &mut [Interval]).ok()?)
 }
 
+/// Not generic, so that the kernels are compiled once, in this crate.
 fn dispatch(
     frame: &mut Frame<Interval>,
     transport: &Transport<'_, Interval>,
     hull: &mut [Interval],
 ) -> Option<Result<bool>> {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(cpu) = crate::interval::simd::Avx2::try_new() {
-        return advance_on(cpu, frame, transport, hull);
-    }
-    advance_on(Portable, frame, transport, hull)
+    on_best_cpu!(cpu => advance_on(cpu, frame, transport, hull))
 }
 
 pub(super) fn advance_on(
