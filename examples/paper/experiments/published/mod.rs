@@ -22,8 +22,8 @@ pub fn ratios(system: &System, column: &str, exponent: i32) -> Option<[f64; 2]> 
 /// log₁₀ δ and the result, for each row of a van der Pol table.
 pub fn van_der_pol(plane: Plane) -> Vec<(i32, Measurement)> {
     let csv = match plane {
-        Plane::Orthogonal => include_str!("published/van-der-pol-orthogonal.csv"),
-        Plane::Optimal => include_str!("published/van-der-pol-cto.csv"),
+        Plane::Orthogonal => include_str!("van-der-pol-orthogonal.csv"),
+        Plane::Optimal => include_str!("van-der-pol-cto.csv"),
     };
     rows(csv).map(|row| (row[0] as i32, Measurement { time_diameter: row[1], image: [row[2], row[3]] })).collect()
 }
