@@ -2,8 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{approximate, product, symmetric_hull};
-use crate::error::check_size;
+use super::{approximate_inverse, defect, product, symmetric_hull};
 use crate::interval::{Interval, IntervalScalar};
 use crate::{Error, Result};
 
@@ -11,29 +10,6 @@ use crate::{Error, Result};
 fn row_sum_norm<S: IntervalScalar>(a: &DMatrix<S>) -> f64 {
     let sum = |i: usize| (0..a.ncols()).fold(Interval::point(0.0), |sum, j| sum + a[(i, j)].to_interval().symmetric());
     (0..a.nrows()).map(|i| sum(i).sup()).fold(0.0, f64::max)
-}
-
-fn defect<S: IntervalScalar>(guess: &DMatrix<S>, a: &DMatrix<S>) -> DMatrix<S> {
-    DMatrix::identity(a.nrows(), a.nrows()) - product(guess, a)
-}
-
-/// A point matrix near the inverse of the midpoint of a square matrix, at the working precision.
-pub(crate) fn approximate_inverse<S: IntervalScalar>(a: &DMatrix<S>) -> Result<DMatrix<S>> {
-    let n = a.nrows();
-    check_size("a row of the matrix", a.ncols(), n)?;
-    let mut rough = DMatrix::zeros(n, n);
-    if !approximate::invert(a.map(|entry| entry.approximate()).as_mut_slice(), rough.as_mut_slice(), n) {
-        return Err(Error::not_proved("the matrix is singular, or too nearly so"));
-    }
-    let mut guess = rough.map(S::from_f64);
-    if S::PRECISION > 53 {
-        let middle = a.map(|entry| entry.midpoint());
-        // Each Newton step doubles the correct bits.
-        for _ in 0..=(S::PRECISION / 40).ilog2() {
-            guess = (product(&defect(&guess, &middle), &guess) + guess).map(|entry| entry.midpoint());
-        }
-    }
-    Ok(guess)
 }
 
 /// An enclosure of the inverse of every matrix in `a`, which proves that each is invertible.

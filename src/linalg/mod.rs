@@ -10,22 +10,21 @@
 //! # Ok::<(), flowbox::Error>(())
 //! ```
 
-pub(crate) mod approximate;
+mod choice;
 mod complex;
 mod definite;
 mod dimension;
-mod eigenbasis;
 mod eigenvalues;
 mod inverse;
 
+pub use choice::ApproximateEigenbasis;
+pub(crate) use choice::{approximate, approximate_inverse, unit_scale};
 pub use complex::ComplexBox;
 pub use definite::is_positive_definite;
 pub use dimension::{Dimension, Matrix, Vector};
 pub(crate) use dimension::{dimension_of, to_dynamic, vector_from};
-pub use eigenbasis::ApproximateEigenbasis;
 pub use eigenvalues::eigenvalues;
 pub(crate) use eigenvalues::eigenvalues_of_product;
-pub(crate) use inverse::approximate_inverse;
 pub use inverse::inverse;
 pub use nalgebra::{Const, DMatrix, DVector, Dyn};
 
@@ -127,9 +126,9 @@ pub(crate) fn midpoints<S: IntervalScalar>(a: &DMatrix<S>) -> DMatrix<S> {
     a.map(|entry| entry.midpoint())
 }
 
-/// Roughly the factor that gives a vector length one.
-pub(crate) fn unit_scale<'a, S: IntervalScalar>(entries: impl Iterator<Item = &'a S>) -> Result<S> {
-    Ok(entries.fold(S::zero(), |sum, entry| sum + entry.sqr()).sqrt()?.recip()?.midpoint())
+/// I − RA, which is small when R is near the inverse of A.
+fn defect<S: IntervalScalar>(guess: &DMatrix<S>, a: &DMatrix<S>) -> DMatrix<S> {
+    DMatrix::identity(a.nrows(), a.nrows()) - product(guess, a)
 }
 
 /// Writes the identity matrix of size `n`, stored by columns.

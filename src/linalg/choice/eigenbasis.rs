@@ -2,10 +2,11 @@
 
 use nalgebra::{Complex, DMatrix, DVector, Schur};
 
-use super::complex::{ComplexBox, ComplexMatrix};
-use super::{approximate_inverse, log2_norm, midpoints, product, unit_scale};
+use super::{approximate_inverse, unit_scale};
 use crate::error::check_size;
 use crate::interval::IntervalScalar;
+use crate::linalg::complex::{ComplexBox, ComplexMatrix};
+use crate::linalg::{log2_norm, midpoints, product};
 use crate::{Error, Result};
 
 /// Eigenvectors count as dependent once the inverse of their matrix has an entry above this.
@@ -31,7 +32,7 @@ pub struct ApproximateEigenbasis<S> {
     left: DMatrix<S>,
     values: Vec<ComplexBox<S>>,
     /// The first column of each complex pair.
-    pub(super) pairs: Vec<usize>,
+    pub(in crate::linalg) pairs: Vec<usize>,
     diagonalizes: bool,
 }
 
