@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
-use crate::journal::Shard;
+use crate::shard::Shard;
 
 const OVERVIEW: &str = "\
 Examples:

@@ -1,19 +1,11 @@
 //! Picks the cheapest backend that has the precision asked for.
 
-use flowbox::{DoubleWord, Interval, IntervalScalar};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use flowbox::{DoubleWord, Interval};
 
-use crate::commands::{self, Job, Task};
+use crate::commands::{self, Job, Scalar};
 use crate::failure::Failure;
 use crate::output::Answer;
-
-pub const HIGHEST_PRECISION: usize = 1024;
-
-/// A backend whose intervals a journal can store.
-pub trait Scalar: IntervalScalar + Serialize + DeserializeOwned {}
-
-impl<S: IntervalScalar + Serialize + DeserializeOwned> Scalar for S {}
+use crate::task::Task;
 
 fn run_with<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     answer.describe_settings(job.task, job.problem.solver.describe::<S>());

@@ -1,4 +1,7 @@
 //! The `flowbox` command: problem files in, reports out. The mathematics is all in the library.
+//!
+//! Work flows one way. `arguments` and `input` read, `backend` and `commands` run the library, and `output`, `plot` and
+//! `journal` record. Those that read or record know nothing of those that run.
 
 mod arguments;
 mod backend;
@@ -9,19 +12,22 @@ mod journal;
 mod output;
 mod plot;
 mod progress;
+mod shard;
+mod task;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use arguments::{Arguments, Command, Common, LongRun, Run};
-use commands::{Job, Task};
+use commands::Job;
 use failure::Failure;
 use input::{Problem, Source};
 use journal::Journal;
 use output::Answer;
 use plot::Picture;
 use progress::Progress;
+use task::Task;
 
 /// What the command line asks for.
 enum Request<'a> {
@@ -39,13 +45,16 @@ impl Request<'_> {
     }
 
     fn prepare(&self, problem: Problem) -> Result<Job, Failure> {
+        let picture = |run: &Run| {
+            run.plot.as_ref().map(|path| Picture::new(path, run.axes.as_ref(), problem.system.names())).transpose()
+        };
         let (task, picture, journal) = match *self {
-            Self::Short(task, run) => (task, Picture::requested(run, &problem)?, Journal::default()),
+            Self::Short(task, run) => (task, picture(run)?, Journal::default()),
             Self::Long(task, LongRun { run, journal, shard }) => {
                 if journal.is_some() && *journal == run.plot {
                     return Err(Failure::bad_input("the plot would overwrite the journal"));
                 }
-                let picture = Picture::requested(run, &problem)?;
+                let picture = picture(run)?;
                 let journal = journal.as_ref().map(|path| Journal::resume(path, task, &problem, *shard));
                 (task, picture, journal.transpose()?.unwrap_or_default())
             }

@@ -5,9 +5,8 @@ use std::ops::Range;
 use flowbox::proof::merge_pieces;
 use flowbox::{Dyn, Error, ErrorKind, Region};
 
-use super::Job;
 use super::enclosures::Enclosures;
-use crate::backend::Scalar;
+use super::job::{Job, Scalar, count};
 use crate::failure::Failure;
 use crate::journal::Record;
 use crate::output::Answer;
@@ -125,7 +124,7 @@ impl<'a, S: Scalar> Blocks<'a, S> {
         let share = total(&blocks);
         blocks.retain(|&index| !recalled.done[index]);
         if self.pieces > 1 {
-            progress.begin(&super::count(share));
+            progress.begin(&count(share));
             progress.advance((share - total(&blocks)) as f64 / share as f64);
         }
         let work = |position: usize| {

@@ -10,9 +10,10 @@ use flowbox::proof::{Finding, Goal, Status};
 use flowbox::{Dyn, Error, ErrorKind, Interval, IntervalScalar, Region, Verdict};
 use sha2::{Digest, Sha256};
 
-use super::Job;
+use super::job::Job;
 use crate::failure::Failure;
-use crate::journal::{Record, Setback, Shard};
+use crate::journal::{Record, Setback};
+use crate::shard::Shard;
 
 /// More would even out the shards' loads further, but every shard repeats the work above them.
 const SUBTREES_OF_A_SHARD: usize = 16;

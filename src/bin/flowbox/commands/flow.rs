@@ -4,9 +4,9 @@ use flowbox::{Dyn, IntervalScalar, Region, RepresentableSet, Solver, WithDerivat
 
 use super::blocks::Blocks;
 use super::enclosures::Enclosures;
+use super::job::{Job, Scalar, represent, required, solver};
 use super::setup::{Setup, Wish};
-use super::{Job, represent, required, solver, tube};
-use crate::backend::Scalar;
+use super::tube;
 use crate::failure::Failure;
 use crate::input::padded_matrix;
 use crate::output::Answer;

@@ -5,9 +5,8 @@ use flowbox::{Chart, Dyn, Image, IntervalScalar, Section, WithDerivative, linalg
 
 use super::blocks::Blocks;
 use super::enclosures::Enclosures;
+use super::job::{Job, Scalar, represent, required};
 use super::setup::{Setup, Wish};
-use super::{Job, represent, required};
-use crate::backend::Scalar;
 use crate::failure::Failure;
 use crate::input::{Problem, System, padded};
 use crate::output::Answer;

@@ -5,8 +5,9 @@ use flowbox::proof::{PeriodicOrbit, prove_orbit};
 use flowbox::{Dyn, IntervalScalar, Region, SetKind};
 use serde_json::{Value, json};
 
+use super::job::{Job, required};
 use super::section::{Map, written_map};
-use super::{Job, required, tube};
+use super::tube;
 use crate::failure::Failure;
 use crate::output::{Answer, Line, digits};
 use crate::plot::{Panel, Role};

@@ -8,10 +8,9 @@ use flowbox::{Dyn, Error, ErrorKind, Interval, Region};
 use serde_json::{Value, json};
 
 use super::findings::{Conclusion, Findings, State};
+use super::job::{Job, Scalar, count, represent, required};
 use super::section::Map;
 use super::setup::{Setup, Wish};
-use super::{Job, count, represent, required};
-use crate::backend::Scalar;
 use crate::failure::Failure;
 use crate::input::{Claim, Demand, Problem, System};
 use crate::output::{Answer, Line, digits};

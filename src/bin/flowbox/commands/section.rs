@@ -4,7 +4,7 @@ use flowbox::field::Algebra;
 use flowbox::linalg::DVector;
 use flowbox::{Affine, Direction, Dyn, IntervalScalar, Nonlinear, PoincareMap, Region, Result, Section, Verdict};
 
-use super::{required, solver};
+use super::job::{required, solver};
 use crate::failure::Failure;
 use crate::input::{Problem, System};
 

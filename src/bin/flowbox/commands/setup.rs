@@ -8,9 +8,8 @@ use flowbox::{Affine, Doubleton, Dyn, IntervalScalar, PoincareMap, Region};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::job::{Job, Scalar, required, solver};
 use super::section::{AnySection, Map, written_map};
-use super::{Job, required, solver};
-use crate::backend::Scalar;
 use crate::failure::Failure;
 use crate::input::{NamedBasis, Numbers, Problem, Shape, System, padded};
 use crate::output::{Answer, Line, digits};

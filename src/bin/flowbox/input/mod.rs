@@ -1,7 +1,14 @@
 //! Reading a problem: bytes to text, text to TOML, TOML to checked parts.
 
+mod claim;
 mod document;
+mod flow;
+mod keys;
+mod map;
+mod numbers;
+mod orbit;
 mod problem;
+mod section;
 mod shapes;
 mod solver;
 mod source;
@@ -9,8 +16,10 @@ mod strategy;
 mod syntax;
 mod system;
 
-pub use problem::{Claim, Demand, FORMAT, Problem};
-pub use shapes::{Numbers, Shape, padded, padded_matrix};
+pub use claim::{Claim, Demand};
+pub use numbers::{Numbers, padded, padded_matrix};
+pub use problem::{FORMAT, Problem};
+pub use shapes::Shape;
 pub use source::Source;
 pub use strategy::NamedBasis;
 pub use system::System;

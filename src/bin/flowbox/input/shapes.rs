@@ -1,97 +1,13 @@
-//! Numbers, vectors, bases and sets, kept exact until the backend is known.
+//! Initial sets: the table `[set]`, and the same keys in a claim.
 
 use flowbox::nalgebra::{DMatrix, DVector};
-use flowbox::{Dyn, IntervalScalar, Region, Value, limits};
+use flowbox::{Dyn, IntervalScalar, Region, limits};
 
-use super::document::{Entry, Located, Table, Text};
+use super::document::{Entry, Table};
+use super::numbers::{Basis, Number, Numbers, list_of, padded, padded_matrix};
 use super::strategy::NamedBasis;
 use super::system::System;
 use crate::failure::Failure;
-
-/// A copy of the given length, with zeros added.
-pub fn padded<S: IntervalScalar>(x: &[S], length: usize) -> DVector<S> {
-    DVector::from_fn(length, |i, _| x.get(i).map_or_else(S::zero, S::clone))
-}
-
-/// A copy of the given shape, with zeros added.
-pub fn padded_matrix<S: IntervalScalar>(a: &DMatrix<S>, rows: usize, columns: usize) -> DMatrix<S> {
-    DMatrix::from_fn(rows, columns, |i, j| a.get((i, j)).map_or_else(S::zero, S::clone))
-}
-
-#[derive(Clone)]
-pub struct Number {
-    value: Value,
-    text: Text,
-}
-
-impl Number {
-    pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
-        let text = entry.formula()?;
-        Ok(Self { value: system.equations.value(&text.text).map_err(|error| text.locate(error))?, text })
-    }
-
-    fn ends<S: IntervalScalar>(&self) -> Result<[S; 2], Failure> {
-        self.value.ends().map_err(|error| self.text.locate(error))
-    }
-
-    pub fn enclose<S: IntervalScalar>(&self) -> Result<S, Failure> {
-        self.ends().map(|[lower, upper]: [S; 2]| lower.hull(&upper))
-    }
-}
-
-/// A list of numbers.
-#[derive(Clone)]
-pub struct Numbers(Located<Vec<Number>>);
-
-fn list_of<'a>(entry: Entry<'a>, count: usize, each: &str) -> Result<Vec<Entry<'a>>, Failure> {
-    let items = entry.list()?;
-    if items.len() != count {
-        let failure =
-            entry.fault(format!("this list has {} entries, but needs {count}: one for each {each}", items.len()));
-        return Err(if items.len() > count {
-            failure.with_advice("write decimals with a point, and a range in quotes")
-        } else {
-            failure
-        });
-    }
-    Ok(items)
-}
-
-impl Numbers {
-    fn read_list(entry: Entry<'_>, system: &System, count: usize, each: &str) -> Result<Self, Failure> {
-        let numbers = list_of(entry, count, each)?.into_iter().map(|item| Number::read(item, system));
-        Ok(Self(entry.with(numbers.collect::<Result<_, _>>()?)))
-    }
-
-    /// One number for each variable.
-    pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
-        Self::read_list(entry, system, system.variables, "variable")
-    }
-
-    /// The enclosures, padded with zeros to `length`.
-    pub fn enclose<S: IntervalScalar>(&self, length: usize) -> Result<DVector<S>, Failure> {
-        let entries = self.0.value.iter().map(Number::enclose).collect::<Result<Vec<S>, _>>()?;
-        Ok(padded(&entries, length))
-    }
-}
-
-/// A list of vectors, which are the columns of a matrix.
-pub struct Basis(pub Located<Vec<Numbers>>);
-
-impl Basis {
-    pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
-        let vectors = entry.list()?;
-        if vectors.len() > limits::DIMENSION {
-            return Err(entry.fault(format!("a list may have at most {} vectors", limits::DIMENSION)));
-        }
-        Ok(Self(entry.with(vectors.into_iter().map(|vector| Numbers::read(vector, system)).collect::<Result<_, _>>()?)))
-    }
-
-    pub fn enclose<S: IntervalScalar>(&self, rows: usize) -> Result<DMatrix<S>, Failure> {
-        let columns = self.0.value.iter().map(|vector| vector.enclose(rows)).collect::<Result<Vec<DVector<S>>, _>>()?;
-        Ok(DMatrix::from_fn(rows, columns.len(), |i, j| columns[j][i].clone()))
-    }
-}
 
 enum Geometry {
     Box(Numbers),

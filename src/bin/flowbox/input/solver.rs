@@ -4,11 +4,11 @@ use flowbox::{Interval, IntervalScalar, Method, SetKind, Settings, limits};
 use serde_json::{Value, json};
 
 use super::document::{Entry, Located};
-use super::shapes::Number;
+use super::numbers::Number;
 use super::system::System;
-use crate::backend::HIGHEST_PRECISION;
 use crate::failure::Failure;
 
+const HIGHEST_PRECISION: usize = 1024;
 const METHODS: [(&str, Method); 2] = [("taylor", Method::Taylor), ("hermite-obreshkov", Method::HermiteObreshkov)];
 
 pub struct SolverSpec {

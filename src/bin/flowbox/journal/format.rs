@@ -4,8 +4,8 @@ use flowbox::{ErrorKind, Interval};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Shard;
-use crate::commands::Task;
+use crate::shard::Shard;
+use crate::task::Task;
 
 pub const FORMAT: u64 = 1;
 /// How every journal starts, whatever its format.

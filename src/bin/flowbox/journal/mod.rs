@@ -2,7 +2,6 @@
 
 mod format;
 mod lines;
-mod shard;
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -11,14 +10,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde_json::Value;
 
-use crate::commands::Task;
 use crate::failure::Failure;
 use crate::input::Problem;
-use crate::output::VERSION;
+use crate::shard::Shard;
+use crate::task::{Task, VERSION};
 use format::{FORMAT, Header};
 pub use format::{Record, Setback};
 use lines::{FirstLine, Writer};
-pub use shard::Shard;
 
 /// The journal that a run writes, the journals that a merge reads, or by default none.
 #[derive(Default)]

@@ -5,9 +5,9 @@ use flowbox::nalgebra::DMatrix;
 use serde_json::{Map, Value, json};
 
 use super::digits;
-use super::text::{Line, grid};
-use crate::commands::Task;
+use super::line::{Line, grid};
 use crate::input::Problem;
+use crate::task::Task;
 
 /// A matrix with more columns is reported one entry to a line.
 const GRID_COLUMNS: usize = 4;

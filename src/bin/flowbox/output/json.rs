@@ -2,9 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Answer, VERSION, digits};
+use super::answer::Answer;
+use super::digits;
 use crate::failure::Failure;
 use crate::input::{FORMAT, Source};
+use crate::task::VERSION;
 
 fn error(failure: &Failure, answer: &Answer, source: &Source) -> Value {
     let error = &failure.error;

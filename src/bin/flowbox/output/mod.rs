@@ -3,6 +3,7 @@
 mod answer;
 pub mod digits;
 mod json;
+mod line;
 mod text;
 
 use std::io::Write;
@@ -11,9 +12,7 @@ use std::process::ExitCode;
 use crate::failure::Failure;
 use crate::input::Source;
 pub use answer::Answer;
-pub use text::{Line, printable};
-
-pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+pub use line::{Line, printable};
 
 /// Writes to standard output and returns the exit code. A reader that has gone away does not change that code.
 pub fn print(bytes: &[u8], exit_code: u8) -> ExitCode {

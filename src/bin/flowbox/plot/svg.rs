@@ -6,8 +6,8 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::layer::{Layer, hull};
+use super::panel::{Panel, Role};
 use super::scale::Scale;
-use super::{Panel, Role};
 use crate::output::printable;
 
 const PANEL: (u32, u32) = (1200, 900);
