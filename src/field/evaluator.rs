@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::algebra::{Algebra, Scalars};
-use super::jet::{self, Over, Partials, Usage};
+use super::expander::{self, Over, Partials, Usage};
 use super::program::Program;
 use super::real::{Real, record};
 use super::series::Series;
@@ -202,12 +202,12 @@ impl<S: IntervalScalar> Evaluator<S> {
             return Err(Error::bad_input(format!("the order may be at most {}", self.tape().highest_order())));
         }
         let inputs = [x, &self.parameters].concat();
-        let mut jet = jet::new(self.tape(), self.constants(), order, Usage::Once);
-        jet.expand(t, &inputs, &inputs, order)?;
-        jet.expand_partials(Partials::Derivative, order);
-        let values = (0..=order).map(|k| DVector::from_fn(n, |i, _| jet.coefficient(Over::Range, i, k)));
-        let derivatives =
-            (0..=order).map(|k| DMatrix::from_fn(n, inputs.len(), |i, j| jet.partial(Partials::Derivative, i, j, k)));
+        let mut expander = expander::new(self.tape(), self.constants(), order, Usage::Once);
+        expander.expand(t, &inputs, &inputs, order)?;
+        expander.expand_partials(Partials::Derivative, order);
+        let values = (0..=order).map(|k| DVector::from_fn(n, |i, _| expander.coefficient(Over::Range, i, k)));
+        let derivatives = (0..=order)
+            .map(|k| DMatrix::from_fn(n, inputs.len(), |i, j| expander.partial(Partials::Derivative, i, j, k)));
         Ok(TaylorCoefficients { values: values.collect(), derivatives: derivatives.collect() })
     }
 }

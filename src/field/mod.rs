@@ -6,8 +6,8 @@
 mod algebra;
 mod constant;
 mod evaluator;
+pub(crate) mod expander;
 mod formula;
-pub(crate) mod jet;
 mod lanes;
 mod program;
 mod real;

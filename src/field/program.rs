@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::algebra::Algebra;
 use super::constant::Constants;
 use super::series::{Series, View};
-use super::tape::{Node, NodeId, Operation, Tape, Term};
+use super::tape::{Node, NodeId, Operation, Summand, Tape};
 use crate::Result;
 use crate::interval::{Function, IntervalScalar};
 
@@ -55,7 +55,7 @@ pub(super) fn convolve<V>(mut a: &[V], mut b: &[V], mut term: impl FnMut(&V, &V)
 pub(super) fn integrate<S: IntervalScalar, A: Algebra<S>>(
     algebra: &A,
     sum: &mut A::Sum,
-    (terms, integrators): (&[Term], &[A::Value]),
+    (terms, integrators): (&[Summand], &[A::Value]),
     series: &mut View<&mut [A::Value]>,
     k: usize,
 ) {

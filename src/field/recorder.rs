@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use num_traits::{Signed, ToPrimitive};
 
 use super::constant::{ConstantId, Constants};
-use super::tape::{Node, NodeId, Operation, Parameter, Tape, Term};
+use super::tape::{Node, NodeId, Operation, Parameter, Summand, Tape};
 use crate::interval::{DoubleWord, Function, IntervalScalar};
 use crate::{Error, Result, limits};
 
@@ -277,13 +277,13 @@ impl Recorder {
                 _ => vec![(Constants::ONE, output)],
             };
             let count = terms.len();
-            terms.into_iter().zip(1..).map(move |((constant, node), place)| Term {
+            terms.into_iter().zip(1..).map(move |((constant, node), place)| Summand {
                 factor: constant,
                 node,
                 completes: (place == count).then_some(index),
             })
         };
-        let mut terms: Vec<Term> = outputs.iter().enumerate().flat_map(combination).collect();
+        let mut terms: Vec<Summand> = outputs.iter().enumerate().flat_map(combination).collect();
         let mut factors: Vec<ConstantId> = terms.iter().map(|term| term.factor).collect();
         factors.sort_unstable();
         factors.dedup();

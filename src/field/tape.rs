@@ -52,7 +52,7 @@ pub(super) struct Node {
 }
 
 /// A constant times a node, within an output.
-pub(super) struct Term {
+pub(super) struct Summand {
     /// A place in the tape's `factors`.
     pub(super) factor: usize,
     pub(super) node: NodeId,
@@ -74,7 +74,7 @@ pub(crate) struct Tape {
     pub(super) parameters: Vec<Parameter>,
     pub(super) constants: Constants,
     /// The outputs as combinations of nodes, one after another, without their constant terms.
-    pub(super) terms: Vec<Term>,
+    pub(super) terms: Vec<Summand>,
     /// The distinct constants of those terms.
     pub(super) factors: Vec<ConstantId>,
     /// Nodes that are a variable plus a constant, as (variable, node). Above order zero they are plain copies.

@@ -8,7 +8,7 @@ use super::hermite::Corrector;
 use super::remainder::{Remainder, power_bound, scale_bound};
 use super::series::{Expanded, Increment};
 use crate::field::Evaluator;
-use crate::field::jet::{Over, Partials};
+use crate::field::expander::{Over, Partials};
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::log2;
 use crate::linalg::{self, symmetric_hull};
@@ -89,7 +89,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
 
     /// The highest order whose term is wider than the tolerance, or zero. Any earlier ones may vanish.
     fn last_rough_term(&self, plan: &Plan, over: Over) -> usize {
-        self.series.jet.last_rough_term(over, self.order, log2(self.theta), &plan.tolerances)
+        self.series.expander.last_rough_term(over, self.order, log2(self.theta), &plan.tolerances)
     }
 
     /// Terms that hardly vary over the range need no slope: the range holds the centre, so their widths bound how
@@ -97,15 +97,21 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
     fn expand_slopes(&mut self, plan: &Plan) {
         let corrected = if plan.corrector_slack.is_some() { self.order.div_ceil(2) } else { 1 };
         self.slope_order = self.last_rough_term(plan, Over::Range).max(corrected);
-        self.series.jet.expand_partials(Partials::Slope, self.slope_order);
-        self.series.jet.sum_widths(&B::from_f64(self.theta), self.slope_order + 1..=self.order, &mut self.spreads);
+        self.series.expander.expand_partials(Partials::Slope, self.slope_order);
+        self.series.expander.sum_widths(&B::from_f64(self.theta), self.slope_order + 1..=self.order, &mut self.spreads);
     }
 
     /// V = P_V + R with |R| ≤ K·max|V|, so max|V| ≤ max|P_V|/(1 − K). The rows of parameters have entries up to 1.
     fn bound_jacobian(&mut self) -> Result<()> {
         let theta = B::from_f64(self.theta);
-        self.series.jet.expand_partials(Partials::Derivative, self.order);
-        self.series.jet.sum_partials(Partials::Derivative, &theta.hull(&B::zero()), self.order, None, &mut self.matrix);
+        self.series.expander.expand_partials(Partials::Derivative, self.order);
+        self.series.expander.sum_partials(
+            Partials::Derivative,
+            &theta.hull(&B::zero()),
+            self.order,
+            None,
+            &mut self.matrix,
+        );
         let slack = B::one() - symmetric_hull(&self.remainder.jacobian_bounds) * power_bound(&theta, self.order + 1);
         if !slack.is_positive() {
             return Err(failed("the derivative of the flow could not be bounded"));
@@ -179,14 +185,14 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
             (step.point[i], step.parameters.offset[i], step.truncation[i]) = (point, rest + unsloped, truncation);
         });
         if let Some(jacobian) = &mut step.jacobian {
-            self.series.jet.sum_partials(Partials::Derivative, &coarse, self.order, None, &mut self.matrix);
+            self.series.expander.sum_partials(Partials::Derivative, &coarse, self.order, None, &mut self.matrix);
             let scale = power.convert::<B>() * &self.jacobian_size;
             for (entry, bound) in self.matrix.iter_mut().zip(self.remainder.jacobian_bounds.iter().cycle()) {
                 entry.add_product(bound, &scale);
             }
             distribute(&self.matrix, jacobian.as_mut_slice(), step.parameters.jacobian.as_mut_slice());
         }
-        self.series.jet.sum_partials(Partials::Slope, &coarse, self.slope_order, None, &mut self.matrix);
+        self.series.expander.sum_partials(Partials::Slope, &coarse, self.slope_order, None, &mut self.matrix);
         distribute(&self.matrix, step.slope.as_mut_slice(), step.parameters.slope.as_mut_slice());
         if plan.corrector_slack.is_some() {
             self.correct(start, &theta, step)?;
@@ -198,7 +204,7 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         let theta: B = elapsed.map_or_else(|| B::from_f64(self.theta), |elapsed| self.theta_of(elapsed).convert());
         let power = power_bound(&theta, self.order + 1);
         if elapsed.is_some() {
-            self.series.jet.sum(&theta, 0, self.order, None, &mut self.series.sums);
+            self.series.expander.sum(&theta, 0, self.order, None, &mut self.series.sums);
         }
         for (i, (side, bound)) in tube.iter_mut().zip(&self.remainder.bounds).enumerate() {
             let truncation = scale_bound(bound, &power);

@@ -14,7 +14,7 @@ use nalgebra::{DMatrix, DVector};
 use super::engine::{Engine, Start, distribute};
 use super::series::Expanded;
 use crate::Result;
-use crate::field::jet::Partials;
+use crate::field::expander::Partials;
 use crate::interval::IntervalScalar;
 use crate::linalg;
 use crate::set::Step;
@@ -65,7 +65,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
         {
             return Ok(());
         }
-        corrector.series.jet.expand_partials(Partials::Slope, q);
+        corrector.series.expander.expand_partials(Partials::Slope, q);
 
         let mut defect: Vec<H> = (0..n).map(|i| start.center[i].convert::<H>() - center[i].convert::<H>()).collect();
         self.series.increments(theta, p, Some((forward, forward_fine)), |i, sum, _| defect[i] += sum.fine());
@@ -79,8 +79,8 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
 
         let (mut ahead, mut behind) = (DMatrix::zeros(n, inputs), DMatrix::zeros(n, inputs));
         let coarse: B = theta.convert();
-        self.series.jet.sum_partials(Partials::Slope, &coarse, p, Some(forward), ahead.as_mut_slice());
-        corrector.series.jet.sum_partials(Partials::Slope, &-coarse, q, Some(backward), behind.as_mut_slice());
+        self.series.expander.sum_partials(Partials::Slope, &coarse, p, Some(forward), ahead.as_mut_slice());
+        corrector.series.expander.sum_partials(Partials::Slope, &-coarse, q, Some(backward), behind.as_mut_slice());
         let Ok(inverse) = linalg::inverse(&behind.columns(0, n).into_owned()) else { return Ok(()) };
         // The parameters are the same on both sides, so their slopes subtract.
         ahead.iter_mut().zip(&behind).skip(n * n).for_each(|(ahead, behind)| *ahead -= behind.clone());

@@ -3,7 +3,7 @@
 use super::control::{Control, Plan, corrector_gain};
 use super::engine::{Engine, Start, failed};
 use crate::Result;
-use crate::field::jet::Over;
+use crate::field::expander::Over;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::{exp2, log2, power_of_two};
 use crate::linalg;
@@ -24,7 +24,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             let (mut top, mut predicted) = (-1e9_f64, 1e9_f64);
             for (i, tolerance) in plan.tolerances.iter().enumerate() {
                 for k in order.max(2) - 1..=order {
-                    let size = self.series.jet.coefficient(Over::Range, i, k).approximate_log2();
+                    let size = self.series.expander.coefficient(Over::Range, i, k).approximate_log2();
                     top = top.max(size);
                     // The remainder has order + 1 factors of the step. At a low order, k would be far too few.
                     let scale = if order < 8 { plan.size.max(0.0) } else { tolerance + slack };
@@ -92,12 +92,12 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             let (plan, theta) = (&control.plan, length / self.unit);
             let pads = plan.tolerances.iter().map(|tolerance| tolerance + plan.corrector_slack.unwrap_or(0.0) + 4.0);
             let proved =
-                self.remainder.enclose(&mut *self.series.jet, (&time, self.series.unit, theta), self.order, pads);
+                self.remainder.enclose(&mut *self.series.expander, (&time, self.series.unit, theta), self.order, pads);
             if plan.corrector_slack.is_some() {
-                self.remainder.enclose_coefficient(&*self.series.jet, self.order);
+                self.remainder.enclose_coefficient(&*self.series.expander, self.order);
             }
             if proved.is_ok() && plan.jacobian_tolerance.is_some() {
-                self.remainder.enclose_jacobian(&mut *self.series.jet, self.order);
+                self.remainder.enclose_jacobian(&mut *self.series.expander, self.order);
             }
             let margin = if proved.is_ok() { self.margin(plan, theta) } else { f64::NEG_INFINITY };
             if matches!(proved, Ok(true)) && margin > -0.5 {

@@ -10,7 +10,7 @@
 //! late ones tiny weights, which makes this far tighter than Lagrange's form over one box.
 
 use crate::Result;
-use crate::field::jet::{Jet, STRETCHES, Stretches, Swept};
+use crate::field::expander::{Expander, STRETCHES, Stretches, Swept};
 use crate::interval::logarithm::exp2;
 use crate::interval::{Interval, IntervalScalar};
 
@@ -96,7 +96,7 @@ impl<B: IntervalScalar> Remainder<B> {
     /// `least_pads` are base-2 logarithms. An error means that the field may be singular on some Eᵢ.
     pub(super) fn enclose(
         &mut self,
-        jet: &mut dyn Jet<B>,
+        expander: &mut dyn Expander<B>,
         (time, unit, theta): (&B, f64, f64),
         order: usize,
         least_pads: impl Iterator<Item = f64>,
@@ -104,35 +104,35 @@ impl<B: IntervalScalar> Remainder<B> {
         let cuts = cuts(theta);
         let thetas: [B; STRETCHES] =
             std::array::from_fn(|i| B::from_interval(Interval::or_entire(cuts[i], cuts[i + 1])));
-        jet.sum_stretches(&thetas, order, &mut self.swept);
+        expander.sum_stretches(&thetas, order, &mut self.swept);
         for ((pad, swept), least) in self.pads.iter_mut().zip(&self.swept).zip(least_pads) {
             *pad = B::from_interval(Interval::around_zero(exp2(least.max(swept.first_width - 7.0).max(-900.0))));
         }
         let times = self.timed.then(|| thetas.map(|theta| theta * B::from_f64(unit) + time));
         let stretches = Stretches { times, order: order + 1, weights: weights(&mut self.weights, order) };
-        jet.bound_stretches(&stretches, &self.pads, &mut self.bounds)?;
+        expander.bound_stretches(&stretches, &self.pads, &mut self.bounds)?;
         let power = power_bound(&B::from_f64(theta), order + 1);
         let within = |(bound, pad): (&B, &B)| scale_bound(bound, &power).certainly_lt(&pad.upper());
         Ok(self.bounds.iter().zip(&self.pads).all(within))
     }
 
     /// Bounds c itself, for the corrector. Call it after `enclose`.
-    pub(super) fn enclose_coefficient(&mut self, jet: &dyn Jet<B>, order: usize) {
+    pub(super) fn enclose_coefficient(&mut self, expander: &dyn Expander<B>, order: usize) {
         for (variable, everywhere) in self.everywhere.iter_mut().enumerate() {
-            *everywhere = jet.stretch_coefficient(variable, order + 1).symmetric();
+            *everywhere = expander.stretch_coefficient(variable, order + 1).symmetric();
         }
     }
 
     /// The same integral for the variational equation has Dc(x(s))·V(s) in place of c. Call it after `enclose`.
-    pub(super) fn enclose_jacobian(&mut self, jet: &mut dyn Jet<B>, order: usize) {
-        jet.bound_stretch_derivatives(order + 1, weights(&mut self.weights, order), &mut self.jacobian_bounds);
+    pub(super) fn enclose_jacobian(&mut self, expander: &mut dyn Expander<B>, order: usize) {
+        expander.bound_stretch_derivatives(order + 1, weights(&mut self.weights, order), &mut self.jacobian_bounds);
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::field::{Equations, Evaluator, jet};
+    use crate::field::{Equations, Evaluator, expander};
 
     #[test]
     fn no_stretch_starts_before_its_weight_assumes() {
@@ -150,11 +150,11 @@ mod tests {
         let field = Evaluator::<Interval>::new(&Equations::parse(["x' = x^2"]).unwrap()).unwrap();
         let (zero, one, mut proofs) = (Interval::point(0.0), Interval::point(1.0), 0);
         for order in [1, 2, 5, 12] {
-            let mut jet = jet::new(field.tape(), field.constants(), order + 1, jet::Usage::Repeated);
-            jet.expand(&zero, &[one], &[one], order).unwrap();
+            let mut expander = expander::new(field.tape(), field.constants(), order + 1, expander::Usage::Repeated);
+            expander.expand(&zero, &[one], &[one], order).unwrap();
             let mut remainder = Remainder::new(1, order, false);
             for (theta, pad) in (1..40).flat_map(|i| [-20.0, -3.0, 0.0, 40.0].map(|pad| (f64::from(i) / 27.0, pad))) {
-                if remainder.enclose(&mut *jet, (&zero, 1.0, theta), order, [pad].into_iter()).unwrap() {
+                if remainder.enclose(&mut *expander, (&zero, 1.0, theta), order, [pad].into_iter()).unwrap() {
                     assert!(theta < 1.0 && remainder.bounds[0].sup() >= 1.0 / (1.0 - theta), "{order} {theta} {pad}");
                     proofs += 1;
                 }

@@ -3,11 +3,11 @@
 use super::head::Head;
 use crate::Result;
 use crate::field::Evaluator;
-use crate::field::jet::{self, Jet, Over, Usage};
+use crate::field::expander::{self, Expander, Over, Usage};
 use crate::interval::IntervalScalar;
 
 pub(super) struct Expanded<B, H> {
-    pub(super) jet: Box<dyn Jet<B>>,
+    pub(super) expander: Box<dyn Expander<B>>,
     pub(super) head: Option<Head<H>>,
     center: Vec<B>,
     range: Vec<B>,
@@ -37,7 +37,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
     pub(super) fn new<S: IntervalScalar>(field: &Evaluator<S>, highest_order: usize, with_head: bool) -> Result<Self> {
         let constants: Vec<B> = field.constants().iter().map(S::convert).collect();
         Ok(Self {
-            jet: jet::new(field.tape(), &constants, highest_order + 1, Usage::Repeated),
+            expander: expander::new(field.tape(), &constants, highest_order + 1, Usage::Repeated),
             head: with_head.then(|| Head::new(field, highest_order)).transpose()?,
             center: Vec::new(),
             range: Vec::new(),
@@ -54,14 +54,14 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
         order: usize,
     ) -> Result<()> {
         if unit != self.unit {
-            self.jet.set_unit(unit);
+            self.expander.set_unit(unit);
             self.unit = unit;
         }
         for (coarse, fine) in [(&mut self.center, center), (&mut self.range, range)] {
             coarse.clear();
             coarse.extend(fine.iter().map(S::convert));
         }
-        self.jet.expand(&time.convert(), &self.center, &self.range, order)
+        self.expander.expand(&time.convert(), &self.center, &self.range, order)
     }
 
     pub(super) fn head_order(&self) -> usize {
@@ -78,7 +78,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
     ) {
         let (coarse, fine) = (weights.map(|weights| weights.0), weights.map(|weights| weights.1));
         let above = self.head_order().min(order);
-        self.jet.sum(&theta.convert(), above, order, coarse, &mut self.sums);
+        self.expander.sum(&theta.convert(), above, order, coarse, &mut self.sums);
         let Some(head) = self.head.as_ref().filter(|_| above > 0) else {
             return self
                 .sums
@@ -90,7 +90,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
         for (i, [center, range]) in self.sums.iter().enumerate() {
             let mut sum = range.clone();
             for k in (1..=above).rev() {
-                let coefficient = self.jet.coefficient(Over::Range, i, k);
+                let coefficient = self.expander.coefficient(Over::Range, i, k);
                 sum = (sum + coarse.map_or(coefficient.clone(), |weights| coefficient * &weights[k])) * &theta_coarse;
             }
             visit(i, Increment::Fine(head.increment(i, &theta_fine, above, fine, center.convert())), &sum);

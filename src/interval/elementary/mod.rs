@@ -18,23 +18,23 @@ pub(super) struct Tables<S> {
     half_pi: Modulus<S>,
     log_two: Modulus<S>,
     /// Σ xᵏ/k!, for |x| ≤ 0.35.
-    exp: Series<S>,
+    exp: PowerSeries<S>,
     /// Σ xᵏ/(2k+1)!, for |x| ≤ 0.64: sin r / r at x = −r², and sinh r / r at x = r².
-    sine: Series<S>,
+    sine: PowerSeries<S>,
     /// Σ xᵏ/(2k+2)!, for |x| ≤ 0.64: (1 − cos r)/r² at x = −r².
-    versine: Series<S>,
+    versine: PowerSeries<S>,
     /// Σ xᵏ/(2k+1), for |x| ≤ 0.04: atan r / r at x = −r², and atanh r / r at x = r².
-    arc: Series<S>,
+    arc: PowerSeries<S>,
 }
 
-struct Series<S> {
+struct PowerSeries<S> {
     coefficients: Vec<S>,
     /// The later terms, which are so small that doubles are precise enough.
     tail: Tail,
     radius: f64,
 }
 
-impl<S: IntervalScalar> Series<S> {
+impl<S: IntervalScalar> PowerSeries<S> {
     /// `ratio(k)` is coefficient k over coefficient k − 1, and `radius * ratio(k)` is at most ½.
     fn new(first: S, radius: f64, ratio: impl Fn(i64) -> (i64, i64)) -> Self {
         let mut coefficients = vec![first];
@@ -102,10 +102,10 @@ impl<S: IntervalScalar> Tables<S> {
         Self {
             half_pi: Modulus::new(exact::half_pi_bounds),
             log_two: Modulus::new(exact::log_two_bounds),
-            exp: Series::new(S::one(), 0.35, |k| (1, k)),
-            sine: Series::new(S::one(), 0.64, |k| (1, 2 * k * (2 * k + 1))),
-            versine: Series::new(S::from_f64(0.5), 0.64, |k| (1, (2 * k + 1) * (2 * k + 2))),
-            arc: Series::new(S::one(), 0.04, |k| (2 * k - 1, 2 * k + 1)),
+            exp: PowerSeries::new(S::one(), 0.35, |k| (1, k)),
+            sine: PowerSeries::new(S::one(), 0.64, |k| (1, 2 * k * (2 * k + 1))),
+            versine: PowerSeries::new(S::from_f64(0.5), 0.64, |k| (1, (2 * k + 1) * (2 * k + 2))),
+            arc: PowerSeries::new(S::one(), 0.04, |k| (2 * k - 1, 2 * k + 1)),
         }
     }
 

@@ -1,11 +1,11 @@
-//! A jet over any four lanes.
+//! An expander over any four lanes.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::recurrences::{Direct, Recurrences, Wanted};
 use super::scheduled::Scheduled;
-use super::{Jet, Over, Partials, STRETCHES, Stretches, Swept, Usage};
+use super::{Expander, Over, Partials, STRETCHES, Stretches, Swept, Usage};
 use crate::Result;
 use crate::field::lanes::{Fused, LANES, Lanes};
 use crate::field::program::Program;
@@ -14,7 +14,7 @@ use crate::field::tape::Tape;
 use crate::interval::simd::{Instructions, Reading};
 use crate::interval::{Interval, IntervalScalar};
 
-pub(super) struct LaneJet<S: IntervalScalar, L: Lanes<S>> {
+pub(super) struct LaneExpander<S: IntervalScalar, L: Lanes<S>> {
     lanes: L,
     program: Program<L::Value>,
     recurrences: Box<dyn Recurrences<L::Value>>,
@@ -50,21 +50,21 @@ fn horner<S: IntervalScalar, L: Lanes<S>>(
     total
 }
 
-impl<I: Instructions> LaneJet<Interval, Fused<I>> {
-    /// A jet that follows a schedule where that pays.
+impl<I: Instructions> LaneExpander<Interval, Fused<I>> {
+    /// An expander that follows a schedule where that pays.
     pub(super) fn fused(cpu: I, tape: &Arc<Tape>, constants: &[Interval], order: usize, usage: Usage) -> Self {
-        let mut jet = Self::new(Fused::new(cpu), tape, constants, order);
+        let mut expander = Self::new(Fused::new(cpu), tape, constants, order);
         if usage == Usage::Repeated
-            && let Some(scheduled) = Scheduled::new(cpu, &jet.program)
+            && let Some(scheduled) = Scheduled::new(cpu, &expander.program)
         {
-            jet.recurrences = Box::new(scheduled);
-            jet.prepare();
+            expander.recurrences = Box::new(scheduled);
+            expander.prepare();
         }
-        jet
+        expander
     }
 }
 
-impl<S: IntervalScalar, L: Lanes<S>> LaneJet<S, L> {
+impl<S: IntervalScalar, L: Lanes<S>> LaneExpander<S, L> {
     pub(super) fn new(lanes: L, tape: &Arc<Tape>, constants: &[S], order: usize) -> Self {
         let program = Program::new(&lanes, tape, constants, order);
         Self {
@@ -112,7 +112,7 @@ impl<S: IntervalScalar, L: Lanes<S>> LaneJet<S, L> {
     }
 }
 
-impl<S: IntervalScalar, L: Lanes<S>> Jet<S> for LaneJet<S, L> {
+impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     fn set_unit(&mut self, unit: f64) {
         self.program.set_unit(&self.lanes, unit);
         self.prepare();

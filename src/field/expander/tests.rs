@@ -1,11 +1,11 @@
-//! The fused jets against the plain one, against double words at sample points, and across instruction sets.
+//! The fused expanders against the plain one, against double words at sample points, and across instruction sets.
 
 use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Jet, LaneJet, Over, Partials, Plain, STRETCHES, Stretches, Swept, Tape, Usage};
+use super::{Expander, LaneExpander, Over, Partials, Plain, STRETCHES, Stretches, Swept, Tape, Usage};
 use crate::interval::simd::Portable;
 use crate::{DoubleWord, Equations, Interval, IntervalScalar};
 
@@ -31,7 +31,7 @@ fn tape(system: usize) -> Arc<Tape> {
     Tape::of_field(&builder.build().unwrap()).unwrap()
 }
 
-/// All that a jet offers, sorted by what it must contain.
+/// All that an expander offers, sorted by what it must contain.
 #[derive(Debug, PartialEq)]
 struct Readings<S> {
     /// For the centre and for the range: each coefficient and sum.
@@ -46,30 +46,30 @@ fn constants<S: IntervalScalar>(tape: &Tape) -> Vec<S> {
     tape.enclose().unwrap().0
 }
 
-fn plain<S: IntervalScalar>(tape: &Arc<Tape>) -> impl Jet<S> {
-    LaneJet::new(Plain::ALL, tape, &constants(tape), ORDER)
+fn plain<S: IntervalScalar>(tape: &Arc<Tape>) -> impl Expander<S> {
+    LaneExpander::new(Plain::ALL, tape, &constants(tape), ORDER)
 }
 
-fn read<S: IntervalScalar>(mut jet: impl Jet<S>, center: &[f64], range: &[Interval]) -> Readings<S> {
+fn read<S: IntervalScalar>(mut expander: impl Expander<S>, center: &[f64], range: &[Interval]) -> Readings<S> {
     let center: Vec<S> = center.iter().map(|&x| S::from_f64(x)).collect();
     let range: Vec<S> = range.iter().map(Interval::convert).collect();
     let (time, theta, kinds) = (S::from_f64(TIME), S::from_f64(THETA), [Partials::Slope, Partials::Derivative]);
-    jet.set_unit(UNIT);
-    jet.expand(&time, &center, &range, ORDER).unwrap();
-    kinds.into_iter().for_each(|kind| jet.expand_partials(kind, ORDER));
+    expander.set_unit(UNIT);
+    expander.expand(&time, &center, &range, ORDER).unwrap();
+    kinds.into_iter().for_each(|kind| expander.expand_partials(kind, ORDER));
     let (mut values, mut partials) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
     for (side, (over, kind)) in [Over::Center, Over::Range].into_iter().zip(kinds).enumerate() {
         for (i, k) in (0..VARIABLES).flat_map(|i| (0..=ORDER).map(move |k| (i, k))) {
-            values[side].push(jet.coefficient(over, i, k));
-            partials[side].push(std::array::from_fn(|j| jet.partial(kind, i, j, k)));
+            values[side].push(expander.coefficient(over, i, k));
+            partials[side].push(std::array::from_fn(|j| expander.partial(kind, i, j, k)));
         }
         let weights: Vec<S> = (0..=ORDER).map(|k| S::one() / S::from_integer(k as i64 + 1)).collect();
         for weights in [None, Some(weights.as_slice())] {
             let (mut sums, mut matrix) = (vec![[S::zero(), S::zero()]; VARIABLES], vec![S::zero(); VARIABLES * INPUTS]);
-            jet.sum(&theta, 0, ORDER, weights, &mut sums);
-            jet.sum_partials(kind, &theta, ORDER, weights, &mut matrix);
+            expander.sum(&theta, 0, ORDER, weights, &mut sums);
+            expander.sum_partials(kind, &theta, ORDER, weights, &mut matrix);
             for (i, sums) in sums.iter().enumerate() {
-                values[side].push(sums[side].clone() + jet.coefficient(over, i, 0));
+                values[side].push(sums[side].clone() + expander.coefficient(over, i, 0));
                 partials[side].push(std::array::from_fn(|j| matrix[j * VARIABLES + i].clone()));
             }
         }
@@ -78,15 +78,17 @@ fn read<S: IntervalScalar>(mut jet: impl Jet<S>, center: &[f64], range: &[Interv
     for lane in 0..STRETCHES {
         let only = |x: &S, rest: f64| std::array::from_fn(|i| if i == lane { x.clone() } else { S::from_f64(rest) });
         let mut swept = vec![Swept { hull: S::zero(), first_width: 0.0 }; VARIABLES];
-        jet.sum_stretches(&only(&theta, 0.0), ORDER, &mut swept);
+        expander.sum_stretches(&only(&theta, 0.0), ORDER, &mut swept);
         // At θ = 0 the box is the range again.
-        jet.sum_stretches(&only(&S::zero(), 0.01), ORDER, &mut swept.clone());
+        expander.sum_stretches(&only(&S::zero(), 0.01), ORDER, &mut swept.clone());
         let [mut bounds, mut sizes, pads] = [(); 3].map(|()| vec![S::zero(); VARIABLES]);
         let weights = &only(&S::one(), 0.0);
-        jet.bound_stretches(&Stretches { times: Some(only(&time, 0.0)), order: ORDER, weights }, &pads, &mut bounds)
+        expander
+            .bound_stretches(&Stretches { times: Some(only(&time, 0.0)), order: ORDER, weights }, &pads, &mut bounds)
             .unwrap();
-        jet.bound_stretch_derivatives(ORDER, weights, &mut sizes);
-        let row = |i: usize| [&swept[i].hull, &jet.stretch_coefficient(i, ORDER), &bounds[i], &sizes[i]].map(S::clone);
+        expander.bound_stretch_derivatives(ORDER, weights, &mut sizes);
+        let row =
+            |i: usize| [&swept[i].hull, &expander.stretch_coefficient(i, ORDER), &bounds[i], &sizes[i]].map(S::clone);
         stretches.extend((0..VARIABLES).map(row));
     }
     Readings { values, partials, stretches }
@@ -151,8 +153,8 @@ proptest! {
         let offset: [_; INPUTS] = std::array::from_fn(|j| DoubleWord::from_f64(point[j]) - DoubleWord::from_f64(center[j]));
         let truths = [&at(&tape, &center), &at(&tape, &point)];
         let constants = constants(&tape);
-        let scheduled = read(LaneJet::fused(Portable, &tape, &constants, ORDER, Usage::Repeated), &center, &range);
-        let direct = read(LaneJet::fused(Portable, &tape, &constants, ORDER, Usage::Once), &center, &range);
+        let scheduled = read(LaneExpander::fused(Portable, &tape, &constants, ORDER, Usage::Repeated), &center, &range);
+        let direct = read(LaneExpander::fused(Portable, &tape, &constants, ORDER, Usage::Once), &center, &range);
         let plain = read(plain(&tape), &center, &range);
         for readings in [&scheduled, &direct, &plain] {
             assert_true(readings, truths, &offset);
@@ -160,8 +162,8 @@ proptest! {
         }
         #[cfg(target_arch = "x86_64")]
         if let Some(cpu) = crate::interval::simd::Avx2::try_new() {
-            assert_eq!(read(LaneJet::fused(cpu, &tape, &constants, ORDER, Usage::Repeated), &center, &range), scheduled);
-            assert_eq!(read(LaneJet::fused(cpu, &tape, &constants, ORDER, Usage::Once), &center, &range), direct);
+            assert_eq!(read(LaneExpander::fused(cpu, &tape, &constants, ORDER, Usage::Repeated), &center, &range), scheduled);
+            assert_eq!(read(LaneExpander::fused(cpu, &tape, &constants, ORDER, Usage::Once), &center, &range), direct);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! How a jet gets its higher coefficients: by the recurrences as they are written.
+//! How an expander gets its higher coefficients: by the recurrences as they are written.
 
 use std::marker::PhantomData;
 

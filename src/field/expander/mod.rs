@@ -3,7 +3,7 @@
 //! Inputs are the variables followed by the parameters. Matrices have a row for each variable and a column for each
 //! input, and are stored by columns.
 
-mod lane_jet;
+mod lane_expander;
 mod recurrences;
 mod scheduled;
 #[cfg(test)]
@@ -19,7 +19,7 @@ use super::tape::Tape;
 use crate::Result;
 use crate::interval::simd::on_best_cpu;
 use crate::interval::{Interval, IntervalScalar};
-use lane_jet::LaneJet;
+use lane_expander::LaneExpander;
 
 /// How many stretches of a step are enclosed separately.
 pub(crate) const STRETCHES: usize = LANES;
@@ -56,7 +56,7 @@ pub(crate) struct Stretches<'a, S> {
 }
 
 /// Coefficients are those of x(t + σθ) in θ. Where `weights` are given, term k is multiplied by `weights[k]`.
-pub(crate) trait Jet<S>: Send {
+pub(crate) trait Expander<S>: Send {
     fn set_unit(&mut self, unit: f64);
     /// Expands the solutions from a centre, and from a box that holds it.
     fn expand(&mut self, time: &S, center: &[S], range: &[S], order: usize) -> Result<()>;
@@ -82,23 +82,28 @@ pub(crate) trait Jet<S>: Send {
     fn stretch_coefficient(&self, variable: usize, order: usize) -> S;
 }
 
-/// How often a jet will expand. A schedule costs about ten expansions to make.
+/// How often an expander will expand. A schedule costs about ten expansions to make.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Usage {
     Once,
     Repeated,
 }
 
-/// A jet for coefficients up to `order`, on the best kernel that the backend and the processor have.
-pub(crate) fn new<S: IntervalScalar>(tape: &Arc<Tape>, constants: &[S], order: usize, usage: Usage) -> Box<dyn Jet<S>> {
+/// An expander for coefficients up to `order`, on the best kernel that the backend and the processor have.
+pub(crate) fn new<S: IntervalScalar>(
+    tape: &Arc<Tape>,
+    constants: &[S],
+    order: usize,
+    usage: Usage,
+) -> Box<dyn Expander<S>> {
     if let Ok(constants) = cast!(constants, &[Interval])
-        && let Ok(jet) = cast!(fused(tape, constants, order, usage), Box<dyn Jet<S>>)
+        && let Ok(expander) = cast!(fused(tape, constants, order, usage), Box<dyn Expander<S>>)
     {
-        return jet;
+        return expander;
     }
-    Box::new(LaneJet::new(Plain::ALL, tape, constants, order))
+    Box::new(LaneExpander::new(Plain::ALL, tape, constants, order))
 }
 
-fn fused(tape: &Arc<Tape>, constants: &[Interval], order: usize, usage: Usage) -> Box<dyn Jet<Interval>> {
-    on_best_cpu!(cpu => Box::new(LaneJet::fused(cpu, tape, constants, order, usage)))
+fn fused(tape: &Arc<Tape>, constants: &[Interval], order: usize, usage: Usage) -> Box<dyn Expander<Interval>> {
+    on_best_cpu!(cpu => Box::new(LaneExpander::fused(cpu, tape, constants, order, usage)))
 }
