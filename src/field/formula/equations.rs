@@ -28,8 +28,8 @@ use crate::{Error, Result, limits};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Equations {
-    scope: Arc<Scope>,
-    right_sides: Arc<[Formula]>,
+    pub(super) scope: Arc<Scope>,
+    pub(super) right_sides: Arc<[Formula]>,
 }
 
 /// Collects the parts of an [`Equations`]. Parameters and helpers may use one another, in any order.

@@ -1,6 +1,7 @@
 //! Formulas as text: systems of equations, constant values and conditions.
 
 mod condition;
+mod derived;
 mod equations;
 mod lexer;
 mod parser;

@@ -81,6 +81,12 @@ impl Scope {
         Ok(())
     }
 
+    /// Makes a defined name mean a new variable instead.
+    pub(super) fn turn_into_variable(&mut self, name: String) {
+        self.names.insert(name.clone(), Meaning::Variable(self.variables.len()));
+        self.variables.push(name);
+    }
+
     /// `spelling` is the name as it was written.
     pub(super) fn add_definition(&mut self, definition: Definition, spelling: &str) -> Result<()> {
         self.declare(&definition.name, Meaning::Definition(self.definitions.len()), spelling, 0..spelling.len())?;
