@@ -6,6 +6,7 @@ pub mod flow;
 pub mod interval;
 pub mod limits;
 pub mod linalg;
+mod monomials;
 pub mod poincare;
 pub mod proof;
 pub mod section;

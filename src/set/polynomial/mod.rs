@@ -2,7 +2,6 @@
 
 mod approach;
 mod model;
-mod monomials;
 mod range;
 #[cfg(feature = "serde")]
 mod storage;
@@ -21,8 +20,8 @@ use crate::error::check_size;
 use crate::field::Algebra;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
+use crate::monomials::{Monomials, term_count};
 use model::Model;
-use monomials::{Monomials, term_count};
 #[cfg(feature = "serde")]
 pub(super) use storage::StoredPolynomial;
 
@@ -36,10 +35,10 @@ const DEFAULT_DEGREE: usize = 12;
 ///
 /// ```
 /// use flowbox::nalgebra::{self, dvector};
-/// use flowbox::{Equations, Interval, Polynomial, Region, RepresentableSet, Solver};
+/// use flowbox::{Equations, Interval, Polynomial, RepresentableSet, Solver};
 ///
 /// // x/(1 + x) maps [1, 3] onto [1/2, 3/4].
-/// let start = Polynomial::new(&Region::from_box(dvector![Interval::new(1.0, 3.0)?]))?;
+/// let start = Polynomial::from_box(dvector![Interval::new(1.0, 3.0)?])?;
 /// let end = Solver::new(Equations::parse(["x' = -x^2"])?).flow(&start, 0, 1)?.enclosure()?;
 /// assert!(0.49 < end[0].inf() && end[0].sup() < 0.76);
 /// # Ok::<(), flowbox::Error>(())
@@ -73,6 +72,11 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     /// A set that contains the region, of a degree that suits its number of sides.
     pub fn new(region: &Region<S, D>) -> Result<Self> {
         Self::build(region, None)
+    }
+
+    /// A set that contains the box.
+    pub fn from_box(x: Vector<S, D>) -> Result<Self> {
+        Self::new(&Region::from_box(x))
     }
 
     /// A set of the given degree. One with more than [`limits::TERMS`](crate::limits::TERMS) terms is refused.

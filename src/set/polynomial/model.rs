@@ -2,13 +2,13 @@
 //!
 //! A model stands for a function if, at each point, some choice of its coefficients gives the function's value.
 
-use super::monomials::Monomials;
 use crate::Result;
 use crate::field::{Algebra, function_series};
 use crate::interval::{Function, IntervalScalar};
+use crate::monomials::Monomials;
 
 #[derive(Clone, Debug)]
-pub(super) struct Model<S> {
+pub(crate) struct Model<S> {
     /// All the coefficients up to some degree. Those above it are zero.
     pub(super) coefficients: Vec<S>,
     /// For each degree k present, an interval [−s, s] that bounds the terms of degree k.
@@ -17,7 +17,7 @@ pub(super) struct Model<S> {
     tails: Vec<S>,
 }
 
-pub(super) struct ModelSum<S> {
+pub(crate) struct ModelSum<S> {
     coefficients: Vec<S>,
     degree: usize,
     /// A bound of the terms past the highest degree.

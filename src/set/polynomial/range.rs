@@ -1,8 +1,8 @@
 //! Sharp bounds of a polynomial on [−1, 1]ᵐ, by branch and bound.
 
-use super::monomials::Monomials;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::exp2;
+use crate::monomials::Monomials;
 
 /// The search stops once its bound is within this share of the polynomial's spread of a value that is attained.
 const GAP: f64 = 2e-4;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Polynomial;
-use super::monomials::Monomials;
 use crate::Result;
 use crate::interval::IntervalScalar;
 use crate::linalg::Dimension;
+use crate::monomials::Monomials;
 use crate::set::remainder::Remainder;
 use crate::set::storage::{malformed, vector};
 

@@ -5,29 +5,29 @@ use std::collections::HashMap;
 use crate::{Error, Result, limits};
 
 #[derive(Debug)]
-pub(super) struct Monomials {
-    pub(super) variables: usize,
-    pub(super) degree: usize,
+pub(crate) struct Monomials {
+    pub(crate) variables: usize,
+    pub(crate) degree: usize,
     /// The powers in each monomial. The constant comes first, then each variable in order.
-    pub(super) exponents: Vec<Vec<u8>>,
+    pub(crate) exponents: Vec<Vec<u8>>,
     /// How many monomials have a degree below each k, up to `degree + 1`.
-    pub(super) below: Vec<usize>,
+    pub(crate) below: Vec<usize>,
     /// For each monomial, where its products with the first monomials are, for as long as they fit the degree.
-    pub(super) products: Vec<Vec<u32>>,
+    pub(crate) products: Vec<Vec<u32>>,
     /// For each variable and monomial, the monomial with that power one lower.
-    pub(super) lowered: Vec<Vec<u32>>,
+    pub(crate) lowered: Vec<Vec<u32>>,
     /// Whether all the powers are even, so that the monomial is never negative.
-    pub(super) even: Vec<bool>,
+    pub(crate) even: Vec<bool>,
     places: HashMap<Vec<u8>, u32>,
 }
 
 /// The binomial coefficient (variables + degree choose degree), held below overflow.
-pub(super) fn term_count(variables: usize, degree: usize) -> usize {
+pub(crate) fn term_count(variables: usize, degree: usize) -> usize {
     (1..=degree).fold(1_usize, |count, k| count.saturating_mul(variables + k) / k)
 }
 
 impl Monomials {
-    pub(super) fn new(variables: usize, degree: usize) -> Result<Self> {
+    pub(crate) fn new(variables: usize, degree: usize) -> Result<Self> {
         if !(1..=limits::DEGREE).contains(&degree) {
             return Err(Error::bad_input(format!("the degree must be from 1 to {}, not {degree}", limits::DEGREE)));
         }
@@ -77,12 +77,12 @@ impl Monomials {
         })
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.exponents.len()
     }
 
     /// Where a monomial in the first variables is, if its degree fits.
-    pub(super) fn find(&self, powers: &[u8]) -> Option<usize> {
+    pub(crate) fn find(&self, powers: &[u8]) -> Option<usize> {
         let mut padded = powers.to_vec();
         padded.resize(self.variables, 0);
         self.places.get(&padded).map(|&place| place as usize)
