@@ -32,7 +32,7 @@ pub struct ApproximateEigenbasis<S> {
     left: DMatrix<S>,
     values: Vec<ComplexBox<S>>,
     /// The first column of each complex pair.
-    pub(in crate::linalg) pairs: Vec<usize>,
+    pairs: Vec<usize>,
     diagonalizes: bool,
 }
 
