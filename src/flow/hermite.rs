@@ -11,9 +11,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::engine::{Engine, Start, distribute};
-use super::series::Expanded;
+use super::choice::terms::prefers_corrector;
+use super::series::{Expanded, distribute};
+use super::start::Start;
+use super::truncation::Truncation;
 use crate::Result;
+use crate::field::Evaluator;
 use crate::field::expander::Partials;
 use crate::interval::IntervalScalar;
 use crate::linalg;
@@ -34,66 +37,64 @@ fn weights<B: IntervalScalar, H: IntervalScalar>(own: usize, order: usize) -> (V
     (fine.iter().map(H::convert).collect(), fine)
 }
 
-impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
-    /// Improves a Taylor step, or leaves it where the corrector does no better.
-    pub(super) fn correct<S: IntervalScalar>(&mut self, start: &Start<S>, theta: &S, step: &mut Step<S>) -> Result<()> {
-        let (order, n, inputs) = (self.order, step.point.len(), start.center.len());
-        let (p, q) = (order - order / 2, order / 2);
-        let corrector = match &mut self.corrector {
-            Some(corrector) => corrector,
-            empty => {
-                let series = Expanded::new(&step.field, self.highest_order / 2, self.series.head.is_some())?;
-                empty.insert(Corrector { series, order: 0, weights: Default::default() })
-            }
-        };
-        if corrector.order != order {
-            (corrector.order, corrector.weights) = (order, [weights(p, order), weights(q, order)]);
-        }
-        let [(forward, forward_fine), (backward, backward_fine)] = &corrector.weights;
+impl<B: IntervalScalar, H: IntervalScalar> Corrector<B, H> {
+    /// A corrector for steps up to the given order.
+    pub(super) fn new<S: IntervalScalar>(field: &Evaluator<S>, highest_order: usize, with_head: bool) -> Result<Self> {
+        Ok(Self { series: Expanded::new(field, highest_order / 2, with_head)?, order: 0, weights: Default::default() })
+    }
 
-        let (time, unit) = (start.time.clone() + &step.duration, self.series.unit);
+    /// Improves the Taylor step that `taylor` made, or leaves it where the corrector does no better.
+    pub(super) fn correct<S: IntervalScalar>(
+        &mut self,
+        (taylor, truncation): (&mut Expanded<B, H>, &Truncation<B>),
+        start: &Start<S>,
+        theta: &S,
+        step: &mut Step<S>,
+    ) {
+        let (order, n, inputs) = (step.order, step.point.len(), start.center.len());
+        let (p, q) = (order - order / 2, order / 2);
+        if self.order != order {
+            (self.order, self.weights) = (order, [weights(p, order), weights(q, order)]);
+        }
+        let [(forward, forward_fine), (backward, backward_fine)] = &self.weights;
+
+        let (time, unit) = (start.time.clone() + &step.duration, taylor.unit);
         let center = [step.point.as_slice(), &start.center[n..]].concat();
         let mut range = [step.enclosure.as_slice(), &start.range[n..]].concat();
         linalg::widen(&mut range, &center);
-        let terms = self.series.head_order().min(q);
-        let expanded = corrector.series.expand(&time, [&center, &range], unit, q);
+        let terms = taylor.head_order().min(q);
+        let expanded = self.series.expand(&time, [&center, &range], unit, q);
         if expanded
-            .and_then(|()| {
-                corrector.series.head.iter_mut().try_for_each(|head| head.expand(&time, &center, unit, terms))
-            })
+            .and_then(|()| self.series.head.iter_mut().try_for_each(|head| head.expand(&time, &center, unit, terms)))
             .is_err()
         {
-            return Ok(());
+            return;
         }
-        corrector.series.expander.expand_partials(Partials::Slope, q);
+        self.series.expander.expand_partials(Partials::Slope, q);
 
         let mut defect: Vec<H> = (0..n).map(|i| start.center[i].convert::<H>() - center[i].convert::<H>()).collect();
-        self.series.increments(theta, p, Some((forward, forward_fine)), |i, sum, _| defect[i] += sum.fine());
-        corrector
-            .series
+        taylor.increments(theta, p, Some((forward, forward_fine)), |i, sum, _| defect[i] += sum.fine());
+        self.series
             .increments(&-theta.clone(), q, Some((backward, backward_fine)), |i, sum, _| defect[i] -= sum.fine());
         // The last weight of either side is 1/C(p + q, q).
         let scale = theta.upper().powi(order as u32 + 1) * backward_fine[q].convert::<S>();
         let defect =
-            DVector::from_fn(n, |i, _| self.remainder.everywhere[i].convert::<S>() * &scale + defect[i].convert::<S>());
+            DVector::from_fn(n, |i, _| truncation.everywhere[i].convert::<S>() * &scale + defect[i].convert::<S>());
 
         let (mut ahead, mut behind) = (DMatrix::zeros(n, inputs), DMatrix::zeros(n, inputs));
         let coarse: B = theta.convert();
-        self.series.expander.sum_partials(Partials::Slope, &coarse, p, Some(forward), ahead.as_mut_slice());
-        corrector.series.expander.sum_partials(Partials::Slope, &-coarse, q, Some(backward), behind.as_mut_slice());
-        let Ok(inverse) = linalg::inverse(&behind.columns(0, n).into_owned()) else { return Ok(()) };
+        taylor.expander.sum_partials(Partials::Slope, &coarse, p, Some(forward), ahead.as_mut_slice());
+        self.series.expander.sum_partials(Partials::Slope, &-coarse, q, Some(backward), behind.as_mut_slice());
+        let Ok(inverse) = linalg::inverse(&behind.columns(0, n).into_owned()) else { return };
         // The parameters are the same on both sides, so their slopes subtract.
         ahead.iter_mut().zip(&behind).skip(n * n).for_each(|(ahead, behind)| *ahead -= behind.clone());
         let slope = linalg::product(&inverse, &ahead);
         let offset = linalg::apply(&inverse.map(|entry| entry.convert::<S>()), defect.as_slice());
 
-        let width = linalg::log2_width(&start.range);
-        let loss = |offset: &[S], slope_width: f64| linalg::log2_width(offset).max(slope_width + width);
-        let predicted = loss(step.parameters.offset.as_slice(), linalg::log2_width(step.slope.as_slice()));
-        if loss(offset.as_slice(), linalg::log2_width(&slope.as_slice()[..n * n])) <= predicted {
+        let predicted = (step.parameters.offset.as_slice(), step.slope.as_slice());
+        if prefers_corrector(&start.range, predicted, (offset.as_slice(), &slope.as_slice()[..n * n])) {
             step.parameters.offset = offset;
             distribute(slope.as_slice(), step.slope.as_mut_slice(), step.parameters.slope.as_mut_slice());
         }
-        Ok(())
     }
 }

@@ -1,18 +1,20 @@
 //! Validated integration: the [`Solver`], its [`Settings`], and [`Trajectory`].
 
-mod control;
+mod acceptance;
+mod choice;
 mod cursor;
 mod engine;
 mod head;
 mod hermite;
-mod length;
 mod pool;
-mod remainder;
 mod series;
 mod settings;
 mod solver;
+mod start;
 mod stepper;
 mod trajectory;
+mod truncation;
+mod tube;
 
 pub(crate) use cursor::Cursor;
 pub use settings::{Method, Settings};

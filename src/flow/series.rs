@@ -97,3 +97,15 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
         }
     }
 }
+
+/// Copies a matrix with columns for the variables and then the parameters into one for each.
+pub(super) fn distribute<S: IntervalScalar, B: IntervalScalar>(
+    matrix: &[B],
+    variables: &mut [S],
+    parameters: &mut [S],
+) {
+    let (first, last) = matrix.split_at(variables.len());
+    for (targets, entries) in [(variables, first), (parameters, last)] {
+        targets.iter_mut().zip(entries).for_each(|(target, entry)| *target = entry.convert());
+    }
+}

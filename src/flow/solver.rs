@@ -147,6 +147,49 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
         cursor.sweep(&durations, |cursor, part| visit(&cursor.clock(part), &cursor.peek(part)?))
     }
 
+    /// Calls `visit` with pairs of an interval of time and a box, which together cover the solutions from `start` to `end`.
+    ///
+    /// Each step gives a box, or several where that makes them smaller, up to about `slices` more in all. It costs a
+    /// small multiple of [`flow`](Self::flow), and memory does not grow with the number of steps.
+    ///
+    /// ```
+    /// use flowbox::nalgebra::{self, dvector};
+    /// use flowbox::{Doubleton, Equations, Interval, IntervalScalar, Solver};
+    ///
+    /// let solver = Solver::new(Equations::parse(["x' = cos(t)"])?);
+    /// let mut highest = 0.0_f64;
+    /// solver.tube(&Doubleton::from_box(dvector![Interval::from_integer(0)]), 0, 3, 100, |_, state| {
+    ///     highest = highest.max(state[0].sup());
+    ///     Ok(())
+    /// })?;
+    /// assert!((1.0..1.01).contains(&highest));
+    /// # Ok::<(), flowbox::Error>(())
+    /// ```
+    pub fn tube<X: RepresentableSet<S, D>>(
+        &self,
+        set: &X,
+        start: impl IntoScalar<S>,
+        end: impl IntoScalar<S>,
+        slices: usize,
+        mut visit: impl FnMut(&S, &[S]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut cursor, duration) = self.head_for(set, start.into_scalar(), &end.into_scalar())?;
+        let (last, mut state) = (duration.upper(), cursor.set().enclosure()?);
+        if last.is_zero() {
+            return visit(&cursor.clock(&last), state.as_slice());
+        }
+        loop {
+            let horizon = cursor.expand(Some(&last))?;
+            let until = if horizon.certainly_lt(&last) { horizon } else { last.clone() };
+            let share = (until.clone() - cursor.now()).approximate() / last.approximate();
+            cursor.slices((&until, share * slices as f64), &mut state, &mut visit)?;
+            if until == last {
+                return Ok(());
+            }
+            cursor.advance(until)?;
+        }
+    }
+
     /// Follows the set from `start` to `end`, and keeps enough to enclose it at any times between.
     pub fn trajectory<X: RepresentableSet<S, D>>(
         &self,

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::Settings;
-use super::control::{Control, default_order};
-use super::engine::{Engine, Expansion, Start};
+use super::choice::Control;
+use super::engine::{Engine, Expansion};
+use super::start::Start;
 use crate::field::Evaluator;
 use crate::interval::{DoubleWord, Interval, IntervalScalar};
 use crate::set::{Needs, ParameterEffect, Step};
@@ -16,8 +17,6 @@ pub(super) struct Stepper<S> {
     /// In mixed precision, and wholly in `S`. Each is built when first needed.
     engines: [Option<Box<dyn Expansion<S>>>; 2],
     current: usize,
-    may_mix: bool,
-    highest_order: usize,
     control: Control,
     start: Start<S>,
     step: Step<S>,
@@ -32,9 +31,6 @@ impl<S: IntervalScalar> Stepper<S> {
         if settings.order.is_some_and(|order| order > room) {
             return Err(Error::bad_input(format!("for a system of this size the order may be at most {room}")));
         }
-        let bits = f64::from(S::PRECISION) + 4.0;
-        let bits = settings.log2_tolerance.map_or(bits, |tolerance| (bits - tolerance).min(2.0 * bits).max(bits));
-        let highest_order = settings.order.unwrap_or_else(|| default_order(bits)).min(room);
         let (n, ranges) = (field.dimension(), field.parameters());
         let center = DVector::from_iterator(ranges.len(), ranges.iter().map(S::midpoint));
         let deviation = DVector::from_fn(ranges.len(), |j, _| (ranges[j].clone() - &center[j]).symmetric());
@@ -46,6 +42,7 @@ impl<S: IntervalScalar> Stepper<S> {
             range: [zeros.as_slice(), ranges].concat(),
             direction: 1.0,
             lengths: [0.0; 2],
+            jacobian: false,
         };
         let step = Step {
             field: Arc::clone(field),
@@ -68,9 +65,8 @@ impl<S: IntervalScalar> Stepper<S> {
             unit: 1.0,
             truncation: zeros,
         };
-        let control = Control::new::<S>(settings, highest_order, field.tape().is_affine());
-        let may_mix = settings.mixed_precision.unwrap_or(S::MIXED_PRECISION);
-        Ok(Self { engines: [None, None], current: MIXED, may_mix, highest_order, control, start, step })
+        let control = Control::new::<S>(settings, room, field.tape().is_affine());
+        Ok(Self { engines: [None, None], current: MIXED, control, start, step })
     }
 
     pub(super) fn restart(&mut self, direction: f64) {
@@ -80,7 +76,7 @@ impl<S: IntervalScalar> Stepper<S> {
     }
 
     fn expand_with(&mut self, which: usize) -> Result<f64> {
-        let (field, order) = (&self.step.field, self.highest_order);
+        let (field, order) = (&self.step.field, self.control.highest_order());
         let engine = match &mut self.engines[which] {
             Some(engine) => engine,
             empty => empty.insert(if which == PLAIN {
@@ -106,7 +102,7 @@ impl<S: IntervalScalar> Stepper<S> {
         if !hull.iter().chain(center).all(S::is_finite) {
             return Err(Error::new(ErrorKind::StepFailed, "the set is unbounded, or has overflowed"));
         }
-        (self.start.time, self.start.lengths) = (time, lengths);
+        (self.start.time, self.start.lengths, self.start.jacobian) = (time, lengths, needs.jacobian);
         for (i, (center, hull)) in center.iter().zip(hull).enumerate() {
             // Slopes are taken along segments from the centre, which may lie outside the hull.
             self.start.range[i] = hull.hull(center);
@@ -117,11 +113,7 @@ impl<S: IntervalScalar> Stepper<S> {
             self.step.parameters.jacobian.fill(S::from_interval(Interval::ENTIRE));
         }
         self.control.prepare(&self.start.range[..hull.len()], needs);
-        let plan = &self.control.plan;
-        // Doubles can neither resolve the derivative over so thin a set, nor hold so small a state.
-        let thin = needs.sharp_jacobian && plan.width < plan.size.max(0.0) - 44.0;
-        let beyond_doubles = S::PRECISION > 53 && (thin || (-1e8..-500.0).contains(&plan.size));
-        if !self.may_mix || beyond_doubles {
+        if !self.control.mixes_precision::<S>(needs) {
             return self.expand_with(PLAIN);
         }
         match self.expand_with(MIXED) {
@@ -141,7 +133,7 @@ impl<S: IntervalScalar> Stepper<S> {
         step.time.clone_from(&start.time);
         step.duration = if start.direction < 0.0 { -elapsed.clone() } else { elapsed.clone() };
         if let Some(engine) = &mut self.engines[self.current] {
-            engine.evaluate(start, &self.control.plan, elapsed, step)?;
+            engine.evaluate(start, elapsed, step)?;
             if taken {
                 self.control.observe_slope(|column| engine.column_width(column));
             }

@@ -6,6 +6,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::PoincareMap;
+use crate::choice::offer_points;
 use crate::error::check_size;
 use crate::flow::Solver;
 use crate::interval::IntervalScalar;
@@ -202,6 +203,7 @@ pub(crate) fn refine<'a, S: IntervalScalar, D: Dimension, L: Legs<S, D>>(
         }
         shooting.polish(DVector::from_vec(x))
     };
-    let x = search().map_err(|error| error.explained("no isolated periodic orbit was found near the guess"))?;
+    let mut x = search().map_err(|error| error.explained("no isolated periodic orbit was found near the guess"))?;
+    offer_points(x.as_mut_slice());
     Ok((shooting, x))
 }

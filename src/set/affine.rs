@@ -6,18 +6,15 @@ use super::frame::Motion;
 use super::generators::{Carried, carry};
 use super::remainder::Remainder;
 use super::scratch::Scratch;
-use super::{Region, RepresentableSet, SmoothMap, Step, delegate_set, transform_box};
+use super::{Region, RepresentableSet, SmoothMap, Step, choice, delegate_set, transform_box};
 use crate::Result;
 use crate::error::check_size;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 
-/// The remainder is reorganised into generators once it is 2^this times their size.
-const REORGANISATION_LOG2: f64 = 4.0;
-
 /// The points `center` + `generators`·`weights` + `remainder` that lie in `hull`.
 #[derive(Clone, Debug)]
-pub(super) struct Affine<S: IntervalScalar, D: Dimension> {
+pub(super) struct AffineSet<S: IntervalScalar, D: Dimension> {
     pub(super) center: Vector<S, D>,
     pub(super) hull: Vector<S, D>,
     /// Point columns. The first has weight 1 and holds the centre's extra bits; the others have weight [−1, 1].
@@ -30,7 +27,7 @@ pub(super) struct Affine<S: IntervalScalar, D: Dimension> {
     scratch: Scratch<S>,
 }
 
-impl<S: IntervalScalar, D: Dimension> Affine<S, D> {
+impl<S: IntervalScalar, D: Dimension> AffineSet<S, D> {
     pub(super) fn from_parts(
         [center, hull]: [Vector<S, D>; 2],
         generators: Vec<S>,
@@ -98,7 +95,7 @@ impl<S: IntervalScalar, D: Dimension> Affine<S, D> {
     }
 }
 
-impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Affine<S, D> {
+impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for AffineSet<S, D> {
     fn center(&self) -> &Vector<S, D> {
         &self.center
     }
@@ -149,9 +146,7 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Affine<S, D> {
             let small = spread.clone() + &self.remainder.hull()[i] + &self.generators[i];
             self.hull[i] = (small + &self.center[i]).refine(&step.enclosure()[i])?;
         }
-        if self.reorganises
-            && linalg::log2_norm(self.remainder.hull()) > linalg::log2_norm(spread) + REORGANISATION_LOG2
-        {
+        if self.reorganises && choice::reorganises(self.remainder.hull(), spread) {
             self.reorganise()?;
         }
         Ok(())
@@ -169,12 +164,12 @@ macro_rules! affine_set {
     ($(#[$doc:meta])* $name:ident, $($motion:ident),+) => {
         $(#[$doc])*
         #[derive(Clone, Debug)]
-        pub struct $name<S: IntervalScalar, D: Dimension>(pub(super) Affine<S, D>);
+        pub struct $name<S: IntervalScalar, D: Dimension>(pub(super) AffineSet<S, D>);
 
         impl<S: IntervalScalar, D: Dimension> $name<S, D> {
             /// A set that contains the region.
             pub fn new(region: &Region<S, D>) -> Self {
-                Self(Affine::new(region, &[$(Motion::$motion),+]))
+                Self(AffineSet::new(region, &[$(Motion::$motion),+]))
             }
 
             /// A set that contains the box.

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::affine::Affine;
+use super::affine::AffineSet;
 use super::{
     BoxSet, Doubleton, Needs, Parallelepiped, Polynomial, Region, RepresentableSet, SmoothMap, Step, Tripleton,
     delegate_set,
@@ -75,7 +75,7 @@ pub struct AnySet<S: IntervalScalar, D: Dimension>(pub(super) Inner<S, D>);
 #[derive(Clone, Debug)]
 pub(super) enum Inner<S: IntervalScalar, D: Dimension> {
     Box(BoxSet<S, D>),
-    Affine(Affine<S, D>),
+    Affine(AffineSet<S, D>),
     Polynomial(Polynomial<S, D>),
 }
 

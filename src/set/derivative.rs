@@ -12,10 +12,6 @@ use crate::error::check_size;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 
-/// How many errors are kept unwrapped, and the dimension past which that is too few to pay.
-const LEDGER_ENTRIES: usize = 18;
-const LEDGER_DIMENSION: usize = 12;
-
 /// Any set, carrying the derivative of the flow with respect to the initial state and the parameters.
 ///
 /// This is the C¹ Lohner method: the derivative is kept in doubleton form, as a point matrix, plus the largest errors
@@ -66,7 +62,7 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
     fn starting_from(set: X, mut point: DMatrix<S>) -> Self {
         let error: Vec<S> = point.iter_mut().map(S::split_off_radius).collect();
         let remainder = Remainder::new(point.nrows(), &[Motion::Orthogonal], &error);
-        let ledger = Ledger::new(point.shape(), if point.nrows() <= LEDGER_DIMENSION { LEDGER_ENTRIES } else { 0 });
+        let ledger = Ledger::new(point.shape());
         Self { set, directions: point.ncols(), point, remainder, ledger, parameters: None, scratch: Scratch::default() }
     }
 

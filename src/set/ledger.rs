@@ -5,6 +5,7 @@
 
 use nalgebra::DMatrix;
 
+use super::choice::Ranking;
 use super::scratch::Scratch;
 use crate::interval::IntervalScalar;
 use crate::linalg;
@@ -16,16 +17,17 @@ pub(super) struct Ledger<S> {
     directions: DMatrix<S>,
     /// A row for each direction.
     amounts: DMatrix<S>,
-    /// log₂ of the largest amount in each row, and of the error that the row stands for.
-    sizes: Vec<[f64; 2]>,
+    ranking: Ranking,
     scratch: Scratch<S>,
 }
 
 impl<S: IntervalScalar> Ledger<S> {
-    /// Room for `entries` errors of a matrix of the given shape.
-    pub(super) fn new((rows, columns): (usize, usize), entries: usize) -> Self {
-        let (directions, amounts) = (DMatrix::zeros(rows, entries), DMatrix::zeros(entries, columns));
-        Self { directions, amounts, sizes: vec![[f64::NEG_INFINITY; 2]; entries], scratch: Scratch::default() }
+    /// Zero, as a matrix of the given shape.
+    pub(super) fn new((rows, columns): (usize, usize)) -> Self {
+        let ranking = Ranking::new(rows);
+        let (directions, amounts) =
+            (DMatrix::zeros(rows, ranking.entries()), DMatrix::zeros(ranking.entries(), columns));
+        Self { directions, amounts, ranking, scratch: Scratch::default() }
     }
 
     pub(super) fn add_columns(&mut self, count: usize) {
@@ -52,23 +54,16 @@ impl<S: IntervalScalar> Ledger<S> {
         linalg::split_off_points(moved, self.directions.as_mut_slice());
         S::matrix_product(blur, moved, self.amounts.as_slice(), n);
         error.iter_mut().zip(blur).for_each(|(error, blur)| *error += blur.clone());
-        for (size, direction) in self.sizes.iter_mut().zip(self.directions.as_slice().chunks_exact(n)) {
-            size[1] = size[0] + linalg::log2_norm(direction);
-        }
-        // Each row of the new error trades places with the smallest entry, if it is larger.
+        self.ranking.follow(self.directions.as_slice().chunks_exact(n));
+        // The error is Σ axisᵢ·rowᵢ and the ledger Σ directionⱼ·amountsⱼ, so trading terms leaves the sum as it is.
         for (i, axis) in axes.chunks_exact_mut(n).enumerate() {
-            let size = error[i.min(error.len())..]
-                .iter()
-                .step_by(n)
-                .map(S::approximate_log2)
-                .fold(f64::NEG_INFINITY, f64::max);
-            let least = (1..entries)
-                .fold(0, |least, entry| if self.sizes[entry][1] < self.sizes[least][1] { entry } else { least });
-            if size > self.sizes[least][1] {
-                self.sizes[least] = [size; 2];
-                self.directions.as_mut_slice()[least * n..][..n].swap_with_slice(axis);
-                let row = self.amounts.as_mut_slice()[least..].iter_mut().step_by(entries);
-                row.zip(error[i..].iter_mut().step_by(n)).for_each(|(amount, error)| std::mem::swap(amount, error));
+            let displaced = self.ranking.displaced_by(error.iter().skip(i).step_by(n));
+            if let Some(entry) = displaced.filter(|&entry| entry < entries) {
+                self.directions.as_mut_slice()[entry * n..][..n].swap_with_slice(axis);
+                let amounts = self.amounts.as_mut_slice().iter_mut().skip(entry).step_by(entries);
+                amounts
+                    .zip(error.iter_mut().skip(i).step_by(n))
+                    .for_each(|(amount, error)| std::mem::swap(amount, error));
             }
         }
     }

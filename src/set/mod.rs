@@ -13,6 +13,7 @@
 mod affine;
 mod any;
 mod boxed;
+mod choice;
 mod derivative;
 mod frame;
 mod generators;

@@ -2,16 +2,12 @@
 
 use nalgebra::DMatrix;
 
+use super::choice;
 use super::frame::{Frame, Motion, Room, Transport};
 use super::scratch::Scratch;
 use crate::Result;
 use crate::interval::IntervalScalar;
 use crate::linalg;
-
-/// A second frame counts as collapsed too once its box is 2^this times the first one's.
-const LARGEST_LAG: f64 = 10.0;
-/// A second frame that collapses within this many steps costs more than it gives, and rests for four times as many.
-const TRIAL_STEPS: i32 = 16;
 
 /// A set of matrices with `rows` rows, often of one column: the intersection of one or two frames.
 #[derive(Clone, Debug)]
@@ -67,9 +63,8 @@ impl<S: IntervalScalar> Remainder<S> {
         if self.age >= 0 {
             let [hull] = self.second_hull.split([error.len()]);
             let sheared = second.advance(transport, hull, &mut self.room)?;
-            // Its box may be far larger for a while and still recover, so little short of a collapse starts it again.
-            if !sheared || linalg::log2_norm(hull) > linalg::log2_norm(&self.hull) + LARGEST_LAG {
-                self.age = if self.age < TRIAL_STEPS { -4 * TRIAL_STEPS } else { -1 };
+            if let Some(steps) = choice::rest(self.age, sheared, [&self.hull, hull]) {
+                self.age = -steps.max(1);
             }
             linalg::refine(&mut self.hull, hull)?;
         }

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::affine::Affine;
+use super::affine::AffineSet;
 use super::any::Inner;
 use super::polynomial::StoredPolynomial;
 use super::region::Whole;
@@ -47,7 +47,7 @@ impl<S: IntervalScalar> Stored<S> {
         Self::Box { hull: set.hull().as_slice().to_vec() }
     }
 
-    fn of_affine<D: Dimension>(set: &Affine<S, D>) -> Self {
+    fn of_affine<D: Dimension>(set: &AffineSet<S, D>) -> Self {
         Self::Affine {
             center: set.center.as_slice().to_vec(),
             hull: set.hull.as_slice().to_vec(),
@@ -99,7 +99,7 @@ impl<S: IntervalScalar> Stored<S> {
                 {
                     return Err(malformed());
                 }
-                Ok(Inner::Affine(Affine::from_parts(
+                Ok(Inner::Affine(AffineSet::from_parts(
                     [vector(&center)?, vector(&hull)?],
                     generators,
                     remainder,

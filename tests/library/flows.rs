@@ -206,6 +206,28 @@ fn a_trajectory_holds_at_every_time_of_its_span() {
 }
 
 #[test]
+fn a_tube_holds_the_crests_between_its_instants() {
+    let solver = Solver::new(FORCED.equations(0.0));
+    for (end, slices) in [(6.0, 0), (6.0, 30), (6.0, 300), (-6.0, 300), (0.0, 300)] {
+        let (mut covered, mut boxes) = (between(0.0, 0.0), 0);
+        let visit = |times: &Interval, state: &[Interval]| {
+            assert!(covered.intersection(times).is_some(), "a gap before {times}");
+            (covered, boxes) = (covered.hull(times), boxes + 1);
+            for truth in (0..=8).map(|k| forced_solution(times.inf() + width(times) * f64::from(k) / 8.001)) {
+                state.iter().zip(&truth).for_each(|(x, truth)| assert_holds(x, truth, &format!("{times}")));
+            }
+            // The speed of y is below 1.5.
+            assert!(slices < 300 || width(&state[1]) <= 1.5 * width(times), "{times}: {}", state[1]);
+            Ok(())
+        };
+        let start = doubleton(&["0", "1"]);
+        solver.tube(&start, 0, Interval::from_f64(end), slices, visit).unwrap();
+        assert!(covered.contains(&Interval::from_f64(end)));
+        assert!(boxes <= slices + solver.trajectory(&start, 0, Interval::from_f64(end)).unwrap().steps());
+    }
+}
+
+#[test]
 fn a_sweep_covers_its_times() {
     let solver = Solver::new(FORCED.equations(0.0));
     for times in [between(1.0, 6.0), between(-3.0, -0.5), between(-1.0, 2.0), between(0.0, 0.0)] {

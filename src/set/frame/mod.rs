@@ -4,62 +4,12 @@ mod small;
 #[cfg(test)]
 mod tests;
 
+pub(super) use super::choice::basis::Motion;
+use super::choice::basis::weigh;
 use super::scratch::Scratch;
 use crate::interval::IntervalScalar;
-use crate::interval::logarithm::exp2;
-use crate::linalg::{self, approximate};
+use crate::linalg;
 use crate::{Error, ErrorKind, Result};
-
-/// log₂ of the least weight of a direction, whose square must not underflow.
-const LEAST_WEIGHT: i32 = -200;
-
-/// How a frame follows the flow.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub(super) enum Motion {
-    /// By pivoted QR: the paper's Q.
-    Orthogonal,
-    /// As the flow shears it, until it collapses: the paper's B.
-    Sheared,
-    /// The same with an earlier collapse, for a frame that stands alone: a new error grows by its skew on entering.
-    Guarded,
-}
-
-impl Motion {
-    /// A frame that is sheared has collapsed once its inverse has an entry above this.
-    fn largest_skew(self) -> Option<f64> {
-        match self {
-            Self::Orthogonal => None,
-            Self::Sheared => Some(1e6),
-            Self::Guarded => Some(30.0),
-        }
-    }
-
-    /// Turns the image of a basis into the next basis, and writes a guess at its inverse. `weigh` writes the relative
-    /// sizes of the coordinates. Returns whether the basis was kept sheared.
-    #[inline(always)]
-    fn choose(self, [basis, inverse, spare, weights]: [&mut [f64]; 4], weigh: impl FnOnce(&mut [f64])) -> bool {
-        let n = weights.len();
-        if let Some(largest_skew) = self.largest_skew() {
-            let mut sound = true;
-            for j in 0..n {
-                sound &= approximate::normalize(&mut basis[j * n..][..n]) > 0.0;
-            }
-            spare.copy_from_slice(basis);
-            approximate::eliminate(spare, inverse, n);
-            if inverse.iter().fold(sound, |sound, entry| sound & (entry.abs() < largest_skew)) {
-                return true;
-            }
-        }
-        // The direction with the largest error is kept, and the others are turned to be orthogonal to it.
-        weigh(weights);
-        approximate::orthonormalize(basis, weights);
-        for i in 0..n {
-            (0..n).for_each(|j| inverse[j * n + i] = basis[i * n + j]);
-        }
-        false
-    }
-}
 
 /// The matrices `basis`·q for q in `coordinates`. Both are stored by columns.
 #[derive(Clone, Debug)]
@@ -118,7 +68,7 @@ impl<S: IntervalScalar> Frame<S> {
         S::matrix_product(&mut stack[..square], map, &self.basis, n);
         let [basis, inverse, spare, weights] = room.doubles.split([square, square, square, n]);
         basis.iter_mut().zip(&*stack).for_each(|(entry, image)| *entry = image.approximate());
-        let sheared = self.motion.choose([basis, inverse, spare, weights], |weights| self.weigh(weights));
+        let sheared = self.motion.choose([basis, inverse, spare, weights], |weights| weigh(&self.coordinates, weights));
         for (i, (basis, inverse)) in basis.iter().zip(inverse).enumerate() {
             (self.basis[i], guess[i]) = (S::from_f64(*basis), S::from_f64(*inverse));
         }
@@ -150,14 +100,5 @@ impl<S: IntervalScalar> Frame<S> {
         }
         S::matrix_product(hull, &self.basis, &self.coordinates, n);
         Ok(sheared)
-    }
-
-    fn weigh(&self, weights: &mut [f64]) {
-        let n = weights.len();
-        for (j, weight) in weights.iter_mut().enumerate() {
-            *weight = self.coordinates[j..].iter().step_by(n).map(S::approximate_log2).fold(-1e9, f64::max);
-        }
-        let largest = weights.iter().copied().fold(-1e9, f64::max);
-        weights.iter_mut().for_each(|weight| *weight = exp2((*weight - largest).max(LEAST_WEIGHT.into())));
     }
 }

@@ -2,11 +2,11 @@
 
 use castaway::cast;
 
-use super::{Frame, LEAST_WEIGHT, Transport, gain};
+use super::{Frame, Transport, gain};
 use crate::Result;
-use crate::interval::logarithm::power_of_two;
 use crate::interval::simd::{BallSum, Balls, Instructions, Square, on_best_cpu};
 use crate::interval::{Interval, IntervalScalar};
+use crate::set::choice::basis::weigh_small;
 
 /// [`Frame::advance`], if the backend and the size are those of this kernel.
 #[inline]
@@ -51,18 +51,6 @@ pub(super) fn advance_on(
     }
 }
 
-#[inline(always)]
-fn weigh<const N: usize>(coordinates: &[Interval], weights: &mut [f64]) {
-    weights.fill(f64::MIN_POSITIVE);
-    for column in coordinates.as_chunks::<N>().0 {
-        for (weight, coordinate) in weights.iter_mut().zip(column) {
-            *weight = weight.max(coordinate.magnitude());
-        }
-    }
-    let scale = 1.0 / weights.iter().copied().fold(0.0, f64::max);
-    weights.iter_mut().for_each(|weight| *weight = (*weight * scale).max(power_of_two(LEAST_WEIGHT)));
-}
-
 fn unrolled<const N: usize>(
     cpu: impl Instructions,
     frame: &mut Frame<Interval>,
@@ -78,7 +66,7 @@ fn unrolled<const N: usize>(
             let sheared = frame.motion.choose(
                 room,
                 #[inline(always)]
-                |weights| weigh::<N>(&frame.coordinates, weights),
+                |weights| weigh_small::<N>(&frame.coordinates, weights),
             );
             let (guess, balls) = (Square::from_points(&inverse), Square::from_points(&basis));
             let gain = gain(guess.product(cpu, &balls).distance_from_identity(cpu))?;

@@ -12,9 +12,6 @@ use crate::input::padded_matrix;
 use crate::output::Answer;
 use crate::plot::Role;
 
-/// The boxes in the tubes of all pieces together.
-const SLICES: usize = 800;
-
 /// The state at all the final times, and whatever `extras` reads from the sets there.
 fn enclose<S: IntervalScalar, X: RepresentableSet<S, Dyn>>(
     solver: &Solver<S, Dyn>,
@@ -48,10 +45,10 @@ pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
         let by_parameters = padded_matrix(&set.parameter_derivative(), n, m);
         part.matrix("parameter_derivative", &by_parameters, (n, m));
     };
-    let (panel, slices) = (job.panel(|| None), SLICES / pieces.0.piece_count(&pieces.1)?);
+    let (panel, tubes) = (job.panel(|| None), pieces.0.piece_count(&pieces.1)?);
     let work = |piece: &Region<S, Dyn>| {
         let set = represent(problem, piece)?;
-        panel.iter().for_each(|panel| tube::draw(panel, &solver, &set, &times, slices));
+        panel.iter().for_each(|panel| tube::draw(panel, &solver, &set, &times, tubes));
         let end = match spec.derivative {
             true => enclose(&solver, &WithDerivative::new(set), &times, derivatives)?,
             false => enclose(&solver, &set, &times, |_, _| ())?,

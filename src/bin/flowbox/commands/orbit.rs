@@ -12,9 +12,6 @@ use crate::failure::Failure;
 use crate::output::{Answer, Line, digits};
 use crate::plot::{Panel, Role};
 
-/// The boxes in the tube of the whole orbit.
-const SLICES: usize = 1000;
-
 fn points<S: IntervalScalar>(points: &[DVector<S>]) -> Value {
     points.iter().map(digits::vector).collect()
 }
@@ -27,7 +24,7 @@ fn draw<S: IntervalScalar>(panel: &Panel, map: &Map<S>, orbit: &PeriodicOrbit<S,
         let set = SetKind::default().enclose(&Region::from_box(point.clone()))?;
         let end = time.clone() + leg.apply(&set)?.return_time();
         panel.add(Role::Crossing, &time, point.as_slice());
-        tube::draw(panel, map.solver(), &set, &[time, end.clone()], SLICES.div_ceil(points.len()));
+        tube::draw(panel, map.solver(), &set, &[time, end.clone()], points.len());
         time = end;
     }
     Ok(())

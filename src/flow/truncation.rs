@@ -11,12 +11,11 @@
 
 use crate::Result;
 use crate::field::expander::{Expander, STRETCHES, Stretches, Swept};
-use crate::interval::logarithm::exp2;
 use crate::interval::{Interval, IntervalScalar};
 
 const CUTS: [f64; STRETCHES + 1] = [0.0, 0.125, 0.3125, 0.5625, 1.0];
 
-/// The ends of the stretches of a step of length θ, which is above 10⁻²⁹⁰.
+/// The ends of the stretches of a step of length θ, which is at least 10⁻²⁹⁰.
 ///
 /// Inner ones are rounded up: a stretch that starts later than sᵢθ has less than its weight.
 fn cuts(theta: f64) -> [f64; STRETCHES + 1] {
@@ -56,7 +55,8 @@ fn scale_extreme_bound<S: IntervalScalar, B: IntervalScalar>(bound: &B, power: &
     product
 }
 
-pub(super) struct Remainder<B> {
+/// Bounds of Taylor's remainder over one step.
+pub(crate) struct Truncation<B> {
     /// For each variable, P over the step.
     pub(super) swept: Vec<Swept<B>>,
     /// [−δ, δ] for each variable.
@@ -77,7 +77,7 @@ fn weights<B: IntervalScalar>(known: &mut [Option<[B; STRETCHES]>], order: usize
     known[order].get_or_insert_with(|| std::array::from_fn(|i| B::from_f64(1.0 - CUTS[i]).powi(order as u32 + 1)))
 }
 
-impl<B: IntervalScalar> Remainder<B> {
+impl<B: IntervalScalar> Truncation<B> {
     pub(super) fn new(n: usize, highest_order: usize, timed: bool) -> Self {
         let zeros = vec![B::zero(); n];
         Self {
@@ -93,20 +93,22 @@ impl<B: IntervalScalar> Remainder<B> {
 
     /// Computes the bounds for the step from `time` to `time + unit·theta`, and returns whether they are proved.
     ///
-    /// `least_pads` are base-2 logarithms. An error means that the field may be singular on some Eᵢ.
+    /// `choose_pad` proposes δ for a variable, given log₂ of its width over the first stretch. An error means that the
+    /// field may be singular on some Eᵢ.
     pub(super) fn enclose(
         &mut self,
         expander: &mut dyn Expander<B>,
         (time, unit, theta): (&B, f64, f64),
         order: usize,
-        least_pads: impl Iterator<Item = f64>,
+        choose_pad: impl Fn(usize, f64) -> f64,
     ) -> Result<bool> {
         let cuts = cuts(theta);
         let thetas: [B; STRETCHES] =
             std::array::from_fn(|i| B::from_interval(Interval::or_entire(cuts[i], cuts[i + 1])));
         expander.sum_stretches(&thetas, order, &mut self.swept);
-        for ((pad, swept), least) in self.pads.iter_mut().zip(&self.swept).zip(least_pads) {
-            *pad = B::from_interval(Interval::around_zero(exp2(least.max(swept.first_width - 7.0).max(-900.0))));
+        for (variable, (pad, swept)) in self.pads.iter_mut().zip(&self.swept).enumerate() {
+            let chosen = choose_pad(variable, swept.first_width);
+            *pad = B::from_interval(Interval::around_zero(if chosen > 0.0 { chosen.min(f64::MAX) } else { 0.0 }));
         }
         let times = self.timed.then(|| thetas.map(|theta| theta * B::from_f64(unit) + time));
         let stretches = Stretches { times, order: order + 1, weights: weights(&mut self.weights, order) };
@@ -152,10 +154,10 @@ mod tests {
         for order in [1, 2, 5, 12] {
             let mut expander = expander::new(field.tape(), field.constants(), order + 1, expander::Usage::Repeated);
             expander.expand(&zero, &[one], &[one], order).unwrap();
-            let mut remainder = Remainder::new(1, order, false);
-            for (theta, pad) in (1..40).flat_map(|i| [-20.0, -3.0, 0.0, 40.0].map(|pad| (f64::from(i) / 27.0, pad))) {
-                if remainder.enclose(&mut *expander, (&zero, 1.0, theta), order, [pad].into_iter()).unwrap() {
-                    assert!(theta < 1.0 && remainder.bounds[0].sup() >= 1.0 / (1.0 - theta), "{order} {theta} {pad}");
+            let mut truncation = Truncation::new(1, order, false);
+            for (theta, pad) in (1..40).flat_map(|i| [1e-6, 0.125, 1.0, 1e12].map(|pad| (f64::from(i) / 27.0, pad))) {
+                if truncation.enclose(&mut *expander, (&zero, 1.0, theta), order, |_, _| pad).unwrap() {
+                    assert!(theta < 1.0 && truncation.bounds[0].sup() >= 1.0 / (1.0 - theta), "{order} {theta} {pad}");
                     proofs += 1;
                 }
             }

@@ -1,0 +1,16 @@
+//! Step control: the tolerance, order, time unit and length of each step, and how many bits and terms go where.
+//!
+//! All of it only chooses. Sizes are base-2 logarithms throughout, so that tolerances below the range of `f64` need no
+//! special care. Zero is −∞.
+
+mod length;
+mod order;
+mod plan;
+pub(super) mod slices;
+pub(super) mod terms;
+#[cfg(test)]
+mod tests;
+mod tolerance;
+
+pub(super) use length::{Next, Search};
+pub(super) use plan::Control;

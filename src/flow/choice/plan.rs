@@ -1,0 +1,131 @@
+//! What a run has taught so far, and the plan for its next step.
+
+use super::length::Pace;
+use super::order::{Wrapping, cheapest_order, order_for};
+use super::tolerance::{Accuracy, corrector_slack};
+use crate::choice::{offer, offer_entries};
+use crate::flow::{Method, Settings};
+use crate::interval::IntervalScalar;
+use crate::interval::logarithm::log2_width;
+use crate::linalg;
+use crate::set::Needs;
+
+/// Before the first step, the slope's width is guessed to lie this many bits below the set's relative width.
+const FIRST_SLOPE_BITS: f64 = 4.0;
+/// A calm stretch need not be far more exact than the roughest so far: its slope counts as at most this much narrower.
+const CALM_BITS: f64 = 2.0;
+/// Doubles cannot resolve the derivative over a set whose relative width is below this.
+const THINNEST_FOR_DOUBLES: f64 = -44.0;
+/// Nor can they hold the products of a state below this.
+const SMALLEST_FOR_DOUBLES: f64 = -500.0;
+
+/// What the coming step aims for.
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub(super) order: usize,
+    /// For each variable.
+    pub(super) tolerances: Vec<f64>,
+    /// For the entries of the flow's derivative, if that is needed.
+    pub(super) jacobian_tolerance: Option<f64>,
+    /// How far Taylor's remainder may exceed the tolerance, if a corrector follows.
+    pub(super) corrector_slack: Option<f64>,
+    /// Of the hull's largest entry.
+    pub(super) size: f64,
+    /// Of each side of the hull, and of the widest.
+    pub(super) widths: Vec<f64>,
+    pub(super) width: f64,
+}
+
+pub(crate) struct Control {
+    settings: Settings,
+    accuracy: Accuracy,
+    highest_order: usize,
+    /// The slope of such a field has no width, whatever the set.
+    affine_field: bool,
+    /// The width of the last step's slope, and of the widest so far. A set loses that share of its width in a step.
+    slope_width: Option<f64>,
+    widest_slope: f64,
+    pub(super) pace: Pace,
+    pub(super) plan: Plan,
+}
+
+impl Control {
+    /// `room` is the highest order that the field allows.
+    pub(crate) fn new<S: IntervalScalar>(settings: &Settings, room: usize, affine_field: bool) -> Self {
+        let accuracy = Accuracy::new(S::PRECISION, settings);
+        Self {
+            settings: settings.clone(),
+            highest_order: settings.order.unwrap_or_else(|| cheapest_order(accuracy.most_bits())).min(room),
+            accuracy,
+            affine_field,
+            slope_width: None,
+            widest_slope: f64::NEG_INFINITY,
+            pace: Pace::FRESH,
+            plan: Plan::default(),
+        }
+    }
+
+    /// Forgets earlier runs, so that an answer does not depend on what was computed before.
+    pub(crate) fn restart(&mut self) {
+        (self.slope_width, self.widest_slope, self.pace) = (None, f64::NEG_INFINITY, Pace::FRESH);
+    }
+
+    /// Makes the plan for a step from this hull.
+    pub(crate) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], needs: Needs) {
+        let plan = &mut self.plan;
+        plan.widths.clear();
+        plan.widths.extend(hull.iter().map(log2_width));
+        plan.width = plan.widths.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        plan.size = linalg::log2_norm(hull);
+        let wrapping = Wrapping {
+            slope_width: match self.affine_field {
+                true => f64::NEG_INFINITY,
+                false => self.slope_width.unwrap_or(plan.width - plan.size.max(0.0) - FIRST_SLOPE_BITS),
+            },
+            widest_slope: self.widest_slope,
+            affine_field: self.affine_field,
+        };
+        let loss = wrapping.slope_width.max(self.widest_slope - CALM_BITS);
+        let corrects = self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none();
+        plan.jacobian_tolerance = self.accuracy.of_jacobian(needs, loss).map(offer);
+        let bits = self.accuracy.of_variables(plan, hull, (needs, corrects), loss);
+        let bits = bits.max(-plan.jacobian_tolerance.unwrap_or(0.0));
+        let order = self.settings.order.unwrap_or_else(|| order_for(bits, &wrapping, &self.accuracy, needs));
+        plan.order = offer(order).clamp(1, self.highest_order);
+        plan.corrector_slack = offer(corrects && plan.order > 1).then(|| offer(corrector_slack(plan)));
+        offer_entries(&mut plan.tolerances);
+    }
+
+    /// The highest order that any plan will have.
+    pub(crate) fn highest_order(&self) -> usize {
+        self.highest_order
+    }
+
+    pub(crate) fn order(&self) -> usize {
+        self.plan.order
+    }
+
+    pub(crate) fn corrects(&self) -> bool {
+        self.plan.corrector_slack.is_some()
+    }
+
+    /// Whether the remainder and the slopes should be computed in `f64` rather than in the backend.
+    pub(crate) fn mixes_precision<S: IntervalScalar>(&self, needs: Needs) -> bool {
+        let Plan { size, width, .. } = self.plan;
+        let thin = needs.sharp_jacobian && width < size.max(0.0) + THINNEST_FOR_DOUBLES;
+        let tiny = size.is_finite() && size < SMALLEST_FOR_DOUBLES;
+        offer(self.settings.mixed_precision.unwrap_or(S::MIXED_PRECISION) && !(S::PRECISION > 53 && (thin || tiny)))
+    }
+
+    /// Learns the width of the slope, with each column weighted by the width of the variable that it multiplies.
+    pub(crate) fn observe_slope(&mut self, column_width: impl Fn(usize) -> f64) {
+        let Plan { ref widths, width, .. } = self.plan;
+        // The sides of a point all count alike.
+        let weighted =
+            |(j, own): (usize, &f64)| if width.is_finite() { column_width(j) + own - width } else { column_width(j) };
+        if !self.affine_field {
+            let slope_width = widths.iter().enumerate().map(weighted).fold(f64::NEG_INFINITY, f64::max);
+            (self.slope_width, self.widest_slope) = (Some(slope_width), self.widest_slope.max(slope_width));
+        }
+    }
+}

@@ -1,0 +1,17 @@
+//! Into how many slices a tube cuts a step.
+
+use crate::choice::offer;
+use crate::interval::IntervalScalar;
+use crate::interval::logarithm::exp2;
+use crate::linalg::{difference, log2_norm, log2_width};
+
+/// So many make a step of any length look like a curve.
+const MOST_SLICES: f64 = 32.0;
+/// A slice in which the set moves by this many bits less than its width is hardly larger than the set.
+const BELOW_WIDTH: f64 = 2.0;
+
+/// `wanted` is the step's share of all slices. Within the step the set's centre goes `from` one point `to` another.
+pub(crate) fn count<S: IntervalScalar>(wanted: f64, hull: &[S], [from, to]: [&[S]; 2]) -> usize {
+    let useful = exp2(log2_norm(&difference(to, from)) - log2_width(hull) + BELOW_WIDTH);
+    offer(wanted.min(useful).min(MOST_SLICES).ceil() as usize).min(MOST_SLICES as usize)
+}

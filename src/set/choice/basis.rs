@@ -1,0 +1,94 @@
+//! The next basis of a frame, and a guess at its inverse.
+
+use crate::choice::offer_entries;
+use crate::interval::logarithm::{exp2, power_of_two};
+use crate::interval::{Interval, IntervalScalar};
+use crate::linalg::approximate;
+
+/// log₂ of the least weight of a direction, whose square must not underflow.
+const LEAST_WEIGHT: i32 = -200;
+
+/// How a frame follows the flow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Motion {
+    /// By pivoted QR: the paper's Q.
+    Orthogonal,
+    /// As the flow shears it, until it collapses: the paper's B.
+    Sheared,
+    /// The same with an earlier collapse, for a frame that stands alone: a new error grows by its skew on entering.
+    Guarded,
+}
+
+impl Motion {
+    /// A frame that is sheared has collapsed once its inverse has an entry above this.
+    fn largest_skew(self) -> Option<f64> {
+        match self {
+            Self::Orthogonal => None,
+            Self::Sheared => Some(1e6),
+            Self::Guarded => Some(30.0),
+        }
+    }
+
+    /// Turns the image of a basis into the next basis, and writes a guess at its inverse. `weigh` writes the relative
+    /// sizes of the coordinates. Returns whether the basis was kept sheared.
+    #[inline(always)]
+    pub(crate) fn choose(
+        self,
+        [basis, inverse, spare, weights]: [&mut [f64]; 4],
+        weigh: impl FnOnce(&mut [f64]),
+    ) -> bool {
+        let n = weights.len();
+        offer_entries(basis);
+        let sheared = match self.largest_skew() {
+            Some(largest_skew) => shear([basis, inverse, spare], n, largest_skew),
+            None => false,
+        };
+        if !sheared {
+            // The direction with the largest error is kept, and the others are turned to be orthogonal to it.
+            weigh(weights);
+            approximate::orthonormalize(basis, weights);
+            for i in 0..n {
+                (0..n).for_each(|j| inverse[j * n + i] = basis[i * n + j]);
+            }
+        }
+        offer_entries(basis);
+        offer_entries(inverse);
+        sheared
+    }
+}
+
+/// Scales the columns to length one and inverts them. Returns whether they are still far from dependent.
+#[inline(always)]
+fn shear([basis, inverse, spare]: [&mut [f64]; 3], n: usize, largest_skew: f64) -> bool {
+    let mut usable = true;
+    for j in 0..n {
+        usable &= approximate::normalize(&mut basis[j * n..][..n]) > 0.0;
+    }
+    spare.copy_from_slice(basis);
+    approximate::eliminate(spare, inverse, n);
+    inverse.iter().fold(usable, |usable, entry| usable & (entry.abs() < largest_skew))
+}
+
+/// Writes the size of each row of the coordinates, relative to the largest.
+pub(crate) fn weigh<S: IntervalScalar>(coordinates: &[S], weights: &mut [f64]) {
+    let n = weights.len();
+    for (j, weight) in weights.iter_mut().enumerate() {
+        *weight = coordinates[j..].iter().step_by(n).map(S::approximate_log2).fold(f64::MIN, f64::max);
+    }
+    let largest = weights.iter().copied().fold(f64::MIN, f64::max);
+    weights.iter_mut().for_each(|weight| *weight = exp2((*weight - largest).max(LEAST_WEIGHT.into())));
+}
+
+/// The same for `N` rows in `f64`, which needs no logarithms.
+#[inline(always)]
+pub(crate) fn weigh_small<const N: usize>(coordinates: &[Interval], weights: &mut [f64]) {
+    weights.fill(f64::MIN_POSITIVE);
+    for column in coordinates.as_chunks::<N>().0 {
+        for (weight, coordinate) in weights.iter_mut().zip(column) {
+            *weight = weight.max(coordinate.magnitude());
+        }
+    }
+    let scale = 1.0 / weights.iter().copied().fold(0.0, f64::max);
+    weights.iter_mut().for_each(|weight| *weight = (*weight * scale).max(power_of_two(LEAST_WEIGHT)));
+}
