@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::approximate;
+use crate::choice::offer_points;
 use crate::error::check_size;
 use crate::interval::IntervalScalar;
 use crate::linalg::{defect, product};
@@ -24,5 +25,6 @@ pub(crate) fn approximate_inverse<S: IntervalScalar>(a: &DMatrix<S>) -> Result<D
             guess = (product(&defect(&guess, &middle), &guess) + guess).map(|entry| entry.midpoint());
         }
     }
+    offer_points(guess.as_mut_slice());
     Ok(guess)
 }
