@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use crate::interval::{DoubleWord, Function, IntervalScalar, enclose_rational};
+use crate::interval::{DoubleWord, Function, IntervalScalar, enclose_constant};
 use crate::{Error, ErrorKind, Result};
 
 /// Rationals longer than this stay unevaluated, so that folding takes bounded time.
@@ -107,7 +107,7 @@ impl Constants {
         let mut values: Vec<S> = Vec::with_capacity(self.list.len());
         for constant in &self.list {
             values.push(match *constant {
-                Constant::Rational(ref value) => enclose_rational(value),
+                Constant::Rational(ref value) => enclose_constant(value),
                 Constant::Pi => S::pi(),
                 Constant::Sum(a, b) => values[a].clone() + &values[b],
                 Constant::Product(a, b) => values[a].clone() * &values[b],

@@ -33,6 +33,7 @@ pub(crate) mod logarithm;
 #[cfg(feature = "mpfr")]
 mod mpfr;
 mod operators;
+mod rational;
 mod scalar;
 pub(crate) mod simd;
 #[cfg(feature = "serde")]
@@ -48,4 +49,5 @@ pub use function::Function;
 pub use inari::Inari;
 #[cfg(feature = "mpfr")]
 pub use mpfr::MpInterval;
+pub(crate) use rational::{RationalInterval, enclose_constant};
 pub use scalar::{IntervalScalar, IntoScalar};

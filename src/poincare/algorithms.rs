@@ -1,16 +1,15 @@
-//! The paper's `refineReturnTime` and `computePoincareMap`.
+//! The paper's Algorithms 5 and 6, line by line and in its letters. What speeds them up is in `refinement`.
 
 use nalgebra::{DMatrix, DVector};
 
 use super::search::Crossing;
 use super::window::{Window, rate};
+use crate::Result;
 use crate::field::Evaluator;
-use crate::flow::{Cursor, Solver};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 use crate::section::{Level, Section};
 use crate::set::{RepresentableSet, SmoothMap};
-use crate::{Error, ErrorKind, Result};
 
 /// The set at a time t₀ within a crossing, from which each solution reaches the section after some Δt.
 pub(super) struct Arrival<S: IntervalScalar, D: Dimension, X> {
@@ -26,71 +25,32 @@ pub(super) struct Arrival<S: IntervalScalar, D: Dimension, X> {
     pub(super) times: S,
 }
 
-/// Whether Newton's method has stopped gaining.
-fn stalled<S: IntervalScalar>(before: &S, after: &S, least_gain: f64) -> bool {
-    let (before, after) = (before.width().approximate_log2(), after.width().approximate_log2());
-    after == f64::NEG_INFINITY || after > before - least_gain
-}
-
-/// Cuts a tube down to X₀ + Δt·f(tube), given f over it.
-fn tighten<S: IntervalScalar, D: Dimension>(
-    tube: &mut Vector<S, D>,
-    start: &Vector<S, D>,
-    delay: &S,
-    velocity: &[S],
-) -> Result<()> {
-    let delay = delay.hull(&S::zero());
-    for ((side, start), velocity) in tube.iter_mut().zip(start).zip(velocity) {
-        *side = side.refine(&(delay.clone() * velocity + start))?;
-    }
-    Ok(())
+/// What one run of `refineReturnTime` computes on its way.
+pub(super) struct Expansion<S, X> {
+    pub(super) t0: S,
+    pub(super) x0: X,
+    /// α on X₀.
+    pub(super) g0: S,
+    /// f(e).
+    pub(super) velocity: DVector<S>,
 }
 
 impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Window<'_, S, D, X> {
-    /// `refineReturnTime`, iterated: the interval Newton method for t ↦ α(φ(t, x)).
-    pub(super) fn refine(
+    /// Algorithm 5, `refineReturnTime`: a step of the interval Newton method for t ↦ α(φ(t, x)), sound by Lemma 5.
+    ///
+    /// The crossing brings [t₁, t₂], the enclosure e and an earlier g, and takes the new g and the result.
+    pub(super) fn refine_return_time(
         &mut self,
         section: &impl Section<S, D>,
-        crossing: &Crossing<S, D>,
-    ) -> Result<Arrival<S, D, X>> {
-        let Crossing { mut times, rate: mut g, mut tube } = crossing.clone();
-        // Boxes cost far less than the set, and do as well while the time is much wider than the set.
-        while self.cursor.holds_at(&times) {
-            let (t0, mut x0) = (times.midpoint(), tube.clone());
-            self.cursor.tube(Some(&t0), &mut x0)?;
-            let refined = times.refine(&(t0 - section.value(&x0)? / &g))?;
-            let done = stalled(&times, &refined, 2.0);
-            times = refined;
-            self.cursor.tube(Some(&times), &mut x0)?;
-            linalg::refine(tube.as_mut_slice(), x0.as_slice())?;
-            g = g.refine(&rate(section, &tube, self.velocity(&times, &tube)?.as_slice())?)?;
-            if done {
-                break;
-            }
-        }
-        loop {
-            let t0 = times.midpoint();
-            if !self.cursor.holds_at(&times) {
-                linalg::refine(tube.as_mut_slice(), self.tube(&times)?.as_slice())?;
-            }
-            let set = self.set_at(&t0)?;
-            let g0 = set.eval(&Level(section))?[0].clone();
-            let (before, start) = (times.clone(), set.enclosure()?);
-            // The tube, the rate and the time each narrow the others, at no cost in steps.
-            for _ in 0..3 {
-                let span = times.hull(&t0);
-                let velocity = self.velocity(&span, &tube)?;
-                g = g.refine(&rate(section, &tube, velocity.as_slice())?)?;
-                times = times.refine(&(t0.clone() - g0.clone() / &g))?;
-                tighten(&mut tube, &start, &(times.clone() - &t0), velocity.as_slice())?;
-            }
-            // Δt from the same quotient keeps the bits that rounding t₀ + Δt loses.
-            let delay = (times.clone() - &t0).refine(&(-g0 / &g))?;
-            let centered = delay.midpoint().approximate_log2() < delay.width().approximate_log2() - 3.0;
-            if centered || stalled(&before, &times, 0.2) {
-                return Ok(Arrival { set, clock: self.cursor.clock(&t0), delay, tube, times });
-            }
-        }
+        Crossing { times, rate: g, tube: e }: &mut Crossing<S, D>,
+    ) -> Result<Expansion<S, X>> {
+        let t0 = times.midpoint();
+        let x0 = self.set_at(&t0)?;
+        let g0 = x0.eval(&Level(section))?[0].clone();
+        let velocity = self.velocity(times, e)?;
+        *g = g.refine(&rate(section, e, velocity.as_slice())?)?;
+        *times = times.refine(&(t0.clone() - g0.clone() / &*g))?;
+        Ok(Expansion { t0, x0, g0, velocity })
     }
 }
 
@@ -112,92 +72,23 @@ impl<S: IntervalScalar, D: Dimension> SmoothMap<S, D> for Velocity<'_, S> {
 }
 
 impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Arrival<S, D, X> {
-    /// `computePoincareMap`: A(P(X) − y), by Taylor's theorem in time about X₀.
-    pub(super) fn transform(&self, field: &Evaluator<S>, a: &DMatrix<S>, y: &Vector<S, D>) -> Result<DVector<S>> {
-        let Self { set, clock, delay, tube, .. } = self;
-        let y0 = set.affine_transform(a, y)?;
-        let y1 = set.eval(&Velocity { field, clock, a })? * delay.clone();
-        // Coefficient 2 is ½(Df·f + ∂f/∂t).
-        let clocks = delay.hull(&S::zero()) + clock;
-        let y2 = linalg::apply(a, field.coefficient(&clocks, tube.as_slice(), 2)?.as_slice()) * delay.sqr();
-        let mut z = y0 + y1 + y2;
-        linalg::refine(
-            z.as_mut_slice(),
-            linalg::apply(a, &linalg::difference(tube.as_slice(), y.as_slice())).as_slice(),
-        )?;
+    /// Algorithm 6, `computePoincareMap`: A(P(X) − y) by Taylor's theorem in time about X₀, sound by Lemma 7.
+    ///
+    /// Its first four lines give e, t₀, Δt and X₀, which are the arrival itself.
+    pub(super) fn compute_poincare_map(
+        &self,
+        field: &Evaluator<S>,
+        a: &DMatrix<S>,
+        y: &Vector<S, D>,
+    ) -> Result<DVector<S>> {
+        let Self { set: x0, clock: t0, delay: dt, tube: e, .. } = self;
+        let y0 = x0.affine_transform(a, y)?;
+        let y1 = x0.eval(&Velocity { field, clock: t0, a })? * dt.clone();
+        // Coefficient 2 is ½(Df·f + ∂f/∂t), where the paper's field has no t.
+        let second = field.coefficient(&(dt.hull(&S::zero()) + t0), e.as_slice(), 2)?;
+        let dy = linalg::apply(a, second.as_slice()) * dt.sqr();
+        let mut z = y0 + y1 + dy;
+        linalg::refine(z.as_mut_slice(), linalg::apply(a, &linalg::difference(e.as_slice(), y.as_slice())).as_slice())?;
         Ok(z)
     }
-}
-
-/// A window that starts from the set at the lower end of `times`, and the times counted from there.
-fn open<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
-    solver: &'a Solver<S, D>,
-    x1: &X,
-    times: &S,
-) -> Result<(Window<'a, S, D, X>, S)> {
-    if !times.is_finite() {
-        return Err(Error::bad_input("the bounds of the return time must be finite"));
-    }
-    let cursor = Cursor::new(solver, x1.clone(), times.lower(), false)?;
-    Ok((Window { cursor, base: None }, times.width().hull(&S::zero())))
-}
-
-/// Narrows an enclosure `times` = [t₁, t₂] of the time at which solutions meet a section, given the set `x1` at t₁.
-///
-/// The result contains every time in `times` at which α vanishes on one of those solutions. α must be monotone.
-///
-/// ```
-/// use flowbox::nalgebra::{self, DMatrix, dvector};
-/// use flowbox::poincare::{compute_poincare_map, refine_return_time};
-/// use flowbox::{Coordinate, Doubleton, Equations, Interval, IntervalScalar, Solver};
-///
-/// let solver = Solver::new(Equations::parse(["x' = 1", "y' = y"])?);
-/// let start = dvector![0, 1].map(Interval::from_integer);
-/// let x1 = Doubleton::from_box(start.clone());
-/// let time = refine_return_time(&solver, &Coordinate::new(0, 1), &x1, &Interval::new(0.0, 1.5)?)?;
-/// assert!(time.contains(&Interval::from_integer(1)) && time.width().sup() < 1e-14);
-///
-/// let x1 = solver.flow(&x1, 0, time.lower())?;
-/// let z = compute_poincare_map(&solver, &x1, &time, &DMatrix::identity(2, 2), &start)?;
-/// assert!((z[1].approximate() - (std::f64::consts::E - 1.0)).abs() < 1e-14);
-/// # Ok::<(), flowbox::Error>(())
-/// ```
-pub fn refine_return_time<S: IntervalScalar, D: Dimension>(
-    solver: &Solver<S, D>,
-    section: &impl Section<S, D>,
-    x1: &impl RepresentableSet<S, D>,
-    times: &S,
-) -> Result<S> {
-    let (mut window, span) = open(solver, x1, times)?;
-    let tube = window.tube(&span)?;
-    let rate = rate(section, &tube, window.velocity(&span, &tube)?.as_slice())?;
-    if rate.contains_zero() {
-        return Err(Error::new(ErrorKind::NotTransversal, "α could not be shown to be monotone over the given times"));
-    }
-    let refined = window
-        .refine(section, &Crossing { times: span, rate, tube })
-        .and_then(|arrival| times.refine(&(arrival.times + times.lower())));
-    // Newton's method keeps every zero, so an empty result proves that there is none.
-    refined.map_err(|error| match error.kind() {
-        ErrorKind::Inconsistent => Error::bad_input("no solution meets the section within the given times"),
-        _ => error,
-    })
-}
-
-/// Encloses A(P(X) − y), given an enclosure `times` = [t₁, t₂] of the return time and the set `x1` at t₁.
-///
-/// It holds for the solutions at any of those times. See [`refine_return_time`] for an example.
-pub fn compute_poincare_map<S: IntervalScalar, D: Dimension>(
-    solver: &Solver<S, D>,
-    x1: &impl RepresentableSet<S, D>,
-    times: &S,
-    a: &DMatrix<S>,
-    y: &Vector<S, D>,
-) -> Result<DVector<S>> {
-    let (mut window, span) = open(solver, x1, times)?;
-    let (t0, mut tube) = (span.midpoint(), window.tube(&span)?);
-    let (set, delay) = (window.set_at(&t0)?, span.clone() - &t0);
-    let velocity = window.velocity(&span, &tube)?;
-    tighten(&mut tube, &set.enclosure()?, &delay, velocity.as_slice())?;
-    Arrival { set, clock: window.cursor.clock(&t0), delay, tube, times: times.clone() }.transform(solver.field()?, a, y)
 }

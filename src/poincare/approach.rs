@@ -4,6 +4,7 @@
 //! along every move, so the zero that is reached is the crossing that the search found.
 
 use super::algorithms::Arrival;
+use super::choice::pace;
 use super::search::Crossing;
 use super::window::{Window, rate};
 use crate::Result;
@@ -39,8 +40,7 @@ pub(super) fn approach<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D
     let mut tube = crossing.tube.clone();
     for _ in 0..MOST_MOVES {
         let horizon = cursor.expand(Some(&S::from_f64(1.1 * remaining)))?;
-        let reach = horizon.approximate() / remaining;
-        let share = if reach >= 1.0 { 1.0 } else { (0.9 * reach).min(0.6) };
+        let share = pace::share_of_approach(horizon.approximate(), remaining);
         cursor.tube(None, &mut tube)?;
         let (set, step) = cursor.step(&horizon.hull(&zero))?;
         let mut set = set.clone();

@@ -52,8 +52,11 @@ impl<S: IntervalScalar, D: Dimension> Image<S, D> {
     }
 
     /// Widens every enclosure to cover the image of another piece under the same map.
+    ///
+    /// Pieces of one set go through the same map if its [start](super::PoincareMap::with_start) is fixed.
     pub fn include(&mut self, other: &Self) {
         linalg::widen(self.state.as_mut_slice(), other.state.as_slice());
+        self.starts_on_section |= other.starts_on_section;
         self.return_time = self.return_time.hull(&other.return_time);
         // What the other piece lacks is not known of the union.
         self.local = self.local.take().zip(other.local.as_ref()).map(|(mut own, other)| {

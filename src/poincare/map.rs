@@ -8,21 +8,22 @@ use super::chart::Transform;
 use super::derivative::differentiate;
 use super::projection::Position;
 use super::search::{Crossing, Search};
+use super::start::Departure;
 use super::window::Window;
-use super::{Chart, Image};
+use super::{Chart, Image, Placement, Start};
 use crate::error::check_size;
 use crate::field::{VectorField, Verdict};
 use crate::flow::{Cursor, Settings, Solver};
 use crate::interval::{IntervalScalar, IntoScalar};
 use crate::linalg::{self, Dimension, Vector, to_dynamic, vector_from};
-use crate::section::{Level, Section};
-use crate::set::{RepresentableSet, WithDerivative};
+use crate::section::Section;
+use crate::set::{Region, RepresentableSet, WithDerivative};
 use crate::{Error, ErrorKind, Result};
 
 /// Takes each point of a set to its first crossing of a section, or to a later one.
 ///
-/// The set may lie anywhere: on this section, on another, or on none. If α may vanish on it, it must first pass
-/// through the section transversally, and that passage is not counted.
+/// The set may lie anywhere: on this section, on another, or on none. If it is shown to meet the section, it must
+/// first pass through it transversally, and that passage is not counted. See [`start`](Self::start).
 ///
 /// ```
 /// use flowbox::nalgebra::{self, dvector};
@@ -45,7 +46,7 @@ pub struct PoincareMap<S, D, P> {
 struct Options<S> {
     iterations: usize,
     start_time: S,
-    starts_on_section: Option<bool>,
+    start: Option<Start>,
     transform: Option<Transform<S>>,
     projects: bool,
 }
@@ -58,8 +59,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
 
     /// The map of a solver's flow to a section.
     pub fn from_solver(solver: Solver<S, D>, section: P) -> Self {
-        let options =
-            Options { iterations: 1, start_time: S::zero(), starts_on_section: None, transform: None, projects: true };
+        let options = Options { iterations: 1, start_time: S::zero(), start: None, transform: None, projects: true };
         Self { solver, section, options }
     }
 
@@ -85,11 +85,19 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
 
     /// Fixes whether sets start on the section, so that all pieces of one set go through the same map.
     ///
-    /// With `true`, a point that is moving toward the section passes it uncounted. With `false`, α must not vanish on
-    /// the set.
+    /// With `true`, a point that is moving toward the section passes it uncounted. With `false`, every crossing
+    /// counts, and a set that may be in the middle of one is refused.
     #[must_use]
-    pub fn with_start_on_section(mut self, starts_on_section: bool) -> Self {
-        self.options.starts_on_section = Some(starts_on_section);
+    pub fn with_start_on_section(self, starts_on_section: bool) -> Self {
+        self.with_start(if starts_on_section { Start::On } else { Start::Off })
+    }
+
+    /// The same, with what [`start`](Self::start) found for the whole set.
+    ///
+    /// [`Start::Below`] and [`Start::Above`] are trusted: the answers hold for the points that lie on that side.
+    #[must_use]
+    pub fn with_start(mut self, start: Start) -> Self {
+        self.options.start = Some(start);
         self
     }
 
@@ -136,16 +144,38 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         self.options.iterations
     }
 
-    /// Whether the set counts as starting on the section: as fixed, or else whether α may vanish on it.
-    pub fn starts_on_section(&self, set: &impl RepresentableSet<S, D>) -> Result<bool> {
+    fn departure(&self) -> Result<Departure<'_, S, P>> {
+        Ok(Departure { field: self.solver.field()?, section: &self.section, time: &self.options.start_time })
+    }
+
+    /// Where a region starts: as fixed, or else as shown by bisection, for every value of the parameters.
+    ///
+    /// It is on the section if it has a point there at which the constraints hold, up to the last ten bits of the
+    /// backend. If neither that nor the opposite can be shown, and it matters, the answer is an error.
+    pub fn start(&self, region: &Region<S, D>) -> Result<Start> {
+        self.options.start.map_or_else(|| self.departure()?.of_region(region, None), Ok)
+    }
+
+    /// The same, decided exactly from the formulas that the region and the section were made from.
+    pub fn start_as_written(&self, region: &Region<S, D>, placement: &Placement) -> Result<Start> {
+        self.options.start.map_or_else(|| self.departure()?.of_region(region, Some(placement)), Ok)
+    }
+
+    /// Whether a region with this start is shown to have the same image with its first passage skipped or counted.
+    pub fn is_passage_moot(&self, region: &Region<S, D>, start: Start) -> bool {
+        self.departure().is_ok_and(|departure| departure.is_moot(region, start))
+    }
+
+    fn start_of(&self, set: &impl RepresentableSet<S, D>) -> Result<Start> {
         check_size("the set", set.hull().len(), self.solver.field()?.dimension())?;
-        match self.options.starts_on_section {
-            Some(fixed) => Ok(fixed),
-            None => {
-                Ok(self.section.value(set.hull())?.contains_zero()
-                    && set.eval(&Level(&self.section))?[0].contains_zero())
-            }
-        }
+        self.options.start.map_or_else(|| self.departure()?.of_set(set), Ok)
+    }
+
+    /// Whether the set starts on the section, as by [`start`](Self::start).
+    ///
+    /// A set that has moved since it was made is taken to reach as far as its `affine_transform` says.
+    pub fn starts_on_section(&self, set: &impl RepresentableSet<S, D>) -> Result<bool> {
+        self.start_of(set).map(Start::is_on_section)
     }
 
     /// Encloses the image of the set and the return time, which proves that the map is defined on all of it.
@@ -192,11 +222,9 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         let cursor = Cursor::new(&self.solver, set.clone(), self.options.start_time.clone(), false)?;
         let mut search = Search::new(Window { cursor, base: None }, &self.section);
         let complete = || {
-            let starts_on_section = self.starts_on_section(set)?;
-            if starts_on_section {
-                search.leave_section()?;
-            }
-            let mut image = Image { starts_on_section, ..self.last_crossing(&mut search)? };
+            let start = self.start_of(set)?;
+            search.depart(start)?;
+            let mut image = Image { starts_on_section: start.is_on_section(), ..self.last_crossing(&mut search)? };
             finish(&mut search.window, &mut image)?;
             image
                 .is_finite()
@@ -241,7 +269,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         window: &mut Window<'_, S, D, X>,
         crossing: &Crossing<S, D>,
     ) -> Result<Image<S, D>> {
-        let arrival = window.refine(&self.section, crossing)?;
+        let arrival = window.arrive(&self.section, crossing)?;
         let (mut state, mut local) = self.locate(&arrival)?;
         let mut return_time = arrival.times;
         let flattened = approach(window, &self.section, crossing, &return_time)
@@ -276,9 +304,9 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
             return arrival.project(field, &self.section, transform);
         }
         let (dimension, n) = (arrival.tube.shape_generic().0, arrival.tube.len());
-        let state = arrival.transform(field, &DMatrix::identity(n, n), &arrival.tube.map(|_| S::zero()))?;
+        let state = arrival.compute_poincare_map(field, &DMatrix::identity(n, n), &arrival.tube.map(|_| S::zero()))?;
         let local = transform.map(|Transform { matrix, origin }| {
-            arrival.transform(field, matrix, &vector_from(dimension, origin.as_slice()))
+            arrival.compute_poincare_map(field, matrix, &vector_from(dimension, origin.as_slice()))
         });
         Ok((vector_from(dimension, state.as_slice()), local.transpose()?))
     }

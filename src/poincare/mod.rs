@@ -1,26 +1,30 @@
 //! Poincaré maps, their derivatives, and the choice of sections and coordinates.
 //!
 //! The two central algorithms are those of Kapela, Wilczak and Zgliczyński, *Recent advances in rigorous computation
-//! of Poincaré maps*. [`PoincareMap`] finds the crossing and runs both; [`refine_return_time`] and
-//! [`compute_poincare_map`] offer them alone.
+//! of Poincaré maps*, whose numbers the code cites. [`PoincareMap`] finds the crossing and runs both;
+//! [`refine_return_time`] and [`compute_poincare_map`] offer them alone.
 
 mod algorithms;
 mod approach;
 mod chart;
+mod choice;
 mod derivative;
 mod image;
 mod map;
 mod periodic;
 mod projection;
+mod refinement;
 mod search;
 pub(crate) mod shooting;
-mod strategy;
+mod standalone;
+mod start;
 mod window;
 
-pub use algorithms::{compute_poincare_map, refine_return_time};
 pub use chart::Chart;
+pub use choice::strategy::{ChartStrategy, ChosenSection, SectionStrategy};
 pub use derivative::MapDerivative;
 pub use image::Image;
 pub use map::PoincareMap;
 pub use periodic::ApproximateOrbit;
-pub use strategy::{ChartStrategy, ChosenSection, SectionStrategy};
+pub use standalone::{compute_poincare_map, refine_return_time};
+pub use start::{Placement, Start};

@@ -1,13 +1,14 @@
 //! Stops the set from sliding along the section, whatever coordinates are asked for.
 //!
 //! For any vectors n and w, and Π = I − wnᵀ, P − c = Π(P − c) + w·nᵀ(P − c). With n near ∇α and w near f/(n·f),
-//! Π projects along the flow, so Δt enters the first term only at second order: the paper's theorem on sliding. The
+//! Π projects along the flow, so Δt enters the first term only at second order: the paper's Theorem 10. The
 //! second term is known because α(P) = 0.
 
 use nalgebra::{DMatrix, DVector};
 
 use super::algorithms::Arrival;
 use super::chart::Transform;
+use super::choice::directions;
 use crate::Result;
 use crate::field::Evaluator;
 use crate::interval::IntervalScalar;
@@ -29,12 +30,7 @@ pub(super) fn stack<S: IntervalScalar>(parts: &[&DMatrix<S>]) -> DMatrix<S> {
 /// Narrows a box to where α can vanish, by a Newton step in the variable on which α depends most.
 fn contract<S: IntervalScalar, D: Dimension>(section: &impl Section<S, D>, x: &mut Vector<S, D>) -> Result<()> {
     let (gradient, middle) = (section.gradient(x)?, x.map(|side| side.midpoint()));
-    let influence = |i: usize| gradient[i].approximate_log2() + x[i].width().approximate_log2();
-    let Some(i) =
-        (0..x.len()).filter(|&i| !gradient[i].contains_zero()).max_by(|&i, &j| influence(i).total_cmp(&influence(j)))
-    else {
-        return Ok(());
-    };
+    let Some(i) = directions::steepest(gradient.as_slice(), x.as_slice()) else { return Ok(()) };
     let others = (0..x.len())
         .filter(|&j| j != i)
         .fold(section.value(&middle)?, |sum, j| sum + (x[j].clone() - &middle[j]) * &gradient[j]);
@@ -50,17 +46,15 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Arrival<S, D, X
         transform: Option<&Transform<S>>,
     ) -> Result<Position<S, D>> {
         let (center, n) = (self.set.center(), self.tube.len());
-        let normal = section.gradient(center)?.map(|entry| entry.midpoint());
-        let velocity = field.value(&self.clock, center.as_slice())?.map(|entry| entry.midpoint());
-        let speed = S::dot(normal.as_slice(), velocity.as_slice()).midpoint();
-        let along = velocity.map(|entry| (entry / &speed).midpoint());
+        let (gradient, velocity) = (section.gradient(center)?, field.value(&self.clock, center.as_slice())?);
+        let [normal, along] = directions::projection(gradient.as_slice(), velocity.as_slice());
         let projection =
             DMatrix::from_fn(n, n, |i, j| S::from_integer((i == j).into()) - along[i].clone() * &normal[j]);
         let rows = match transform {
             Some(Transform { matrix, .. }) => stack(&[&projection, &linalg::product(matrix, &projection), matrix]),
             None => projection,
         };
-        let z = self.transform(field, &rows, center)?;
+        let z = self.compute_poincare_map(field, &rows, center)?;
 
         let (mut state, mut height, level) = (self.tube.clone(), S::zero(), section.value(center)?);
         for _ in 0..2 {

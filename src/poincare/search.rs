@@ -3,11 +3,13 @@
 //! Time is cut into segments. Each must be shown either to hold no crossing that counts, or to have α strictly
 //! monotone. One that shows neither is halved.
 
+use super::Start;
+use super::choice::pace;
 use super::window::{Window, rate};
 use crate::field::Verdict;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
-use crate::section::{Direction, Level, Section};
+use crate::section::{Level, Section};
 use crate::set::RepresentableSet;
 use crate::{Error, ErrorKind, Result};
 
@@ -37,6 +39,29 @@ pub(super) struct Search<'a, S: IntervalScalar, D: Dimension, X, P> {
     tube: Vector<S, D>,
 }
 
+/// What is shown of one segment of time, over which α changes at the rate α′.
+///
+/// | Case | A crossing has begun | Shown | So the segment holds |
+/// |---|---|---|---|
+/// | `Apart` | no | α ≠ 0, or a constraint fails | no crossing that counts |
+/// | `WrongWay` | no | α′ has the sign that does not count | no crossing that counts |
+/// | `Past` | no | α has the sign of α′ at the start | no zero of α |
+/// | `Short` | no | α has the sign of −α′ at the end | no zero of α |
+/// | `Begins` | no | α has the sign of −α′ at the start | at most one zero for each solution |
+/// | `Continues` | yes | α′ keeps its sign | with the earlier segments, at most one zero for each solution |
+/// | `Unknown` | either | none of these | anything: it must be halved |
+///
+/// `end` is whether α is positive at the end of the segment, if it has one sign there.
+enum Case<S> {
+    Apart { end: Option<bool> },
+    WrongWay { rising: bool },
+    Past { rising: bool },
+    Short { rising: bool },
+    Begins { rate: S, end: Option<bool> },
+    Continues { rate: S, end: Option<bool> },
+    Unknown,
+}
+
 fn sign<S: IntervalScalar>(x: &S) -> Option<bool> {
     (!x.contains_zero()).then(|| x.is_positive())
 }
@@ -57,9 +82,30 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
         }
     }
 
+    /// dα/dt over `self.tube`, which holds at these times.
+    fn rate(&self, times: &S) -> Result<S> {
+        rate(self.section, &self.tube, self.window.velocity(times, &self.tube)?.as_slice())
+    }
+
+    /// Settles time zero.
+    pub(super) fn depart(&mut self, start: Start) -> Result<()> {
+        self.side = start.side();
+        if start.is_on_section() {
+            return self.leave_section();
+        }
+        // A zero at time zero that does not count lies behind a solution which moves off it.
+        if start == Start::Off
+            && self.section.constraint(&self.tube) == Verdict::No
+            && self.section.value(&self.tube)?.is_zero()
+        {
+            self.side = sign(&self.rate(&self.from)?);
+        }
+        Ok(())
+    }
+
     /// Takes a set that starts on the section through it, as a crossing that began before time zero.
-    pub(super) fn leave_section(&mut self) -> Result<()> {
-        let rate = rate(self.section, &self.tube, self.window.velocity(&self.from, &self.tube)?.as_slice())?;
+    fn leave_section(&mut self) -> Result<()> {
+        let rate = self.rate(&self.from)?;
         if rate.contains_zero() {
             return Err(Error::new(
                 ErrorKind::NotTransversal,
@@ -93,55 +139,64 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
         rough.refine(&cursor.peek(time)?.eval(&Level(self.section))?[0])
     }
 
-    /// Settles the segment up to `to`, over which `self.tube` holds, or returns `false`.
-    fn settle(&mut self, to: &S) -> Result<bool> {
-        let level = self.section.value(&self.tube)?;
-        if self.open.is_none() && (!level.contains_zero() || self.section.constraint(&self.tube) == Verdict::No) {
-            self.side = sign(&level);
-            return Ok(true);
+    /// The case of the segment up to `to`, over which `self.tube` holds.
+    fn classify(&mut self, to: &S) -> Result<Case<S>> {
+        let (from, level) = (self.from.clone(), self.section.value(&self.tube)?);
+        let begun = self.open.as_ref().map(|crossing| crossing.rate.is_positive());
+        if begun.is_none() && (!level.contains_zero() || self.section.constraint(&self.tube) == Verdict::No) {
+            return Ok(Case::Apart { end: sign(&level) });
         }
-        let times = self.from.hull(to);
-        let rate = rate(self.section, &self.tube, self.window.velocity(&times, &self.tube)?.as_slice())?;
-        let Some(rising) = sign(&rate) else {
-            if self.open.is_some() {
-                return Ok(false);
+        let times = from.hull(to);
+        let rate = self.rate(&times)?;
+        Ok(match (begun, sign(&rate)) {
+            (Some(_), rising) if rising == begun => Case::Continues { rate, end: sign(&self.level_at(to)?) },
+            (Some(_), _) => Case::Unknown,
+            (None, None) => {
+                // By the mean value theorem, which sees that a slanted set is clear of a section that its box meets.
+                let start = self.window.cursor.peek(&from)?.eval(&Level(self.section))?[0].clone();
+                sign(&(rate * (times - from) + start)).map_or(Case::Unknown, |side| Case::Apart { end: Some(side) })
             }
-            // By the mean value theorem, which sees that a slanted set is clear of a section that its box meets.
-            let from = self.from.clone();
-            let start = self.window.cursor.peek(&from)?.eval(&Level(self.section))?[0].clone();
-            let side = sign(&(rate * (times - from) + start));
-            self.side = side.or(self.side);
-            return Ok(side.is_some());
-        };
-        if let Some(crossing) = &mut self.open {
-            if sign(&crossing.rate) != Some(rising) {
-                return Ok(false);
-            }
-            (crossing.times, crossing.rate) = (crossing.times.hull(to), crossing.rate.hull(&rate));
-            linalg::widen(crossing.tube.as_mut_slice(), self.tube.as_slice());
-            self.side = sign(&self.level_at(to)?);
-            return Ok(true);
-        }
-        if self.section.direction() == if rising { Direction::Decreasing } else { Direction::Increasing } {
-            self.side = self.side.filter(|&side| side == rising);
-            return Ok(true);
-        }
+            (None, Some(rising)) if !self.section.direction().counts(rising) => Case::WrongWay { rising },
+            (None, Some(rising)) => self.classify_monotone(to, rate, rising)?,
+        })
+    }
+
+    /// The case of a segment on which α is monotone in a direction that counts, by its signs at the two ends.
+    fn classify_monotone(&mut self, to: &S, rate: S, rising: bool) -> Result<Case<S>> {
         if self.side.is_none() {
             self.side = sign(&self.level_at(&self.from.clone())?);
         }
-        // α is monotone, so it has no zero if it starts past the section or ends short of it.
         if self.side == Some(rising) {
-            return Ok(true);
+            return Ok(Case::Past { rising });
         }
-        let end = sign(&self.level_at(to)?);
-        if end != Some(!rising) {
-            // With no sign at the start, some solutions have already passed the section without being counted.
-            if self.side.is_none() {
-                return Ok(false);
+        Ok(match (self.side, sign(&self.level_at(to)?)) {
+            (_, end) if end == Some(!rising) => Case::Short { rising },
+            (Some(_), end) => Case::Begins { rate, end },
+            // Some solutions may already have passed the section without being counted.
+            (None, _) => Case::Unknown,
+        })
+    }
+
+    /// Settles the segment up to `to`, or returns `false`.
+    fn settle(&mut self, to: &S) -> Result<bool> {
+        self.side = match self.classify(to)? {
+            Case::Apart { end } => end,
+            Case::WrongWay { rising } => self.side.filter(|&side| side == rising),
+            Case::Past { rising } => Some(rising),
+            Case::Short { rising } => Some(!rising),
+            Case::Begins { rate, end } => {
+                self.open = Some(Crossing { times: self.from.hull(to), rate, tube: self.tube.clone() });
+                end
             }
-            self.open = Some(Crossing { times, rate, tube: self.tube.clone() });
-        }
-        self.side = end;
+            Case::Continues { rate, end } => {
+                if let Some(crossing) = &mut self.open {
+                    (crossing.times, crossing.rate) = (crossing.times.hull(to), crossing.rate.hull(&rate));
+                    linalg::widen(crossing.tube.as_mut_slice(), self.tube.as_slice());
+                }
+                end
+            }
+            Case::Unknown => return Ok(false),
+        };
         Ok(true)
     }
 
@@ -174,19 +229,12 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
 
     /// Whether a shorter segment could do better: time still has bits to spare, and adds to the tube's width.
     fn worth_halving(&mut self, to: &S) -> Result<bool> {
-        let length = to.clone() - &self.from;
-        if length.approximate_log2() < to.approximate_log2() + 3.0 - f64::from(S::PRECISION.min(106))
-            || length.approximate() < 1e-200
-        {
+        if !pace::has_bits_to_halve(&self.from, to) {
             return Ok(false);
         }
         let mut instant = self.tube.clone();
         self.window.cursor.tube(Some(&self.from), &mut instant)?;
-        Ok(self
-            .tube
-            .iter()
-            .zip(&instant)
-            .any(|(tube, instant)| tube.width().approximate_log2() > instant.width().approximate_log2() + 0.03))
+        Ok(pace::time_widens(self.tube.as_slice(), instant.as_slice()))
     }
 
     /// Why not even the shortest segment can be settled.
@@ -200,6 +248,8 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
     }
 
     /// The next crossing in a direction that counts. Its constraint may still be undecided.
+    ///
+    /// It ends once α has the sign of α′, so that every solution has had its one zero.
     pub(super) fn next(&mut self) -> Result<Crossing<S, D>> {
         let mut length: Option<S> = None;
         self.window.base = None;

@@ -9,7 +9,7 @@ use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension};
 use crate::poincare::PoincareMap;
 use crate::section::{Section, Tangents};
-use crate::set::{Doubleton, Region, SetKind, WithDerivative};
+use crate::set::{Region, SetKind, WithDerivative};
 use crate::{Error, ErrorKind, Result};
 
 /// Makes [`Goal`]s about one Poincaré map. A proved goal also proves that the map is smooth on the whole region.
@@ -98,7 +98,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
 
     /// The map, with the start on the section decided once for the whole region.
     pub(super) fn map_from(&self, region: &Region<S, D>) -> Result<PoincareMap<S, D, &'a P>> {
-        Ok(self.map.clone().with_start_on_section(self.map.starts_on_section(&Doubleton::new(region))?))
+        Ok(self.map.clone().with_start(self.map.start(region)?))
     }
 
     fn on_image(

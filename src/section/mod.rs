@@ -26,6 +26,13 @@ pub enum Direction {
     Both,
 }
 
+impl Direction {
+    /// Whether a crossing counts at which α rises, or else falls.
+    pub(crate) fn counts(self, rising: bool) -> bool {
+        self != if rising { Self::Decreasing } else { Self::Increasing }
+    }
+}
+
 /// The zeros of a smooth function α at which a constraint holds.
 ///
 /// ```

@@ -11,6 +11,7 @@ mod limits;
 mod plots;
 mod shards;
 mod shell;
+mod starts;
 mod stored_files;
 mod strategies;
 mod support;

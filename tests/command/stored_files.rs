@@ -104,3 +104,23 @@ fn journals_of_higher_precisions_open() {
         assert_encloses(&folder.run(&format!("merge {journal}")).json(0)["state"][1], "-40*exp(-1)", 1e-25);
     }
 }
+
+#[test]
+fn a_journal_that_wrongly_skipped_a_passage_is_refused_and_left_untouched() {
+    let folder = folder("skipped.toml", &["skipped-prove.journal", "skipped-map.journal"]);
+    for (command, journal) in [("prove", "skipped-prove.journal"), ("map", "skipped-map.journal")] {
+        for line in [format!("merge {journal}"), format!("{command} --journal {journal}")] {
+            folder.run(&line).fails(2, "bad-input", "does not start on the section");
+        }
+        assert_eq!(folder.read(journal), fixture(journal));
+    }
+    folder.run("prove --journal new").fails(1, "not-proved", "refuted");
+    folder.run("merge new").fails(1, "not-proved", "refuted");
+}
+
+#[test]
+fn a_journal_whose_skip_changed_nothing_still_serves() {
+    let folder = folder("skipped-harmlessly.toml", &["skipped-harmlessly.journal"]);
+    let claim = &folder.run("merge skipped-harmlessly.journal").json(0)["claims"][0];
+    assert_eq!((&claim["status"], &claim["starts_on_section"]), (&json!("proved"), &json!(false)));
+}

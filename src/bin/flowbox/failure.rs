@@ -45,6 +45,12 @@ impl Failure {
         Self { piece: (count > 1).then_some((index, count)), ..self }
     }
 
+    /// The same failure, of the claim with this name.
+    pub fn about(self, name: &str) -> Self {
+        let error = Error::new(self.error.kind(), format!("`{name}`: {}", self.error.message()));
+        Self { error: self.error.advice().into_iter().fold(error, Error::with_advice), ..self }
+    }
+
     pub fn with_advice(self, advice: impl Into<String>) -> Self {
         Self { error: self.error.with_advice(advice), ..self }
     }

@@ -7,6 +7,7 @@ use super::blocks::Blocks;
 use super::enclosures::Enclosures;
 use super::job::{Job, Scalar, represent, required};
 use super::setup::{Setup, Wish};
+use super::start::{Departing, skipped_passage};
 use crate::failure::Failure;
 use crate::input::{Problem, System, padded};
 use crate::output::Answer;
@@ -57,19 +58,20 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
         let (region, _) = setup.region(0, shape, &system)?;
         represent(problem, &region)?;
         chart(problem, &system, &setup)?;
-        setup.decide_start(&setup.map(problem, &system)?, &region)?;
+        let map = setup.map(problem, &system)?;
+        setup.decide_start(&Departing { problem, system: &system, shape, map: &map, region: &region })?;
         Ok(setup)
     })?;
     setup.report(&["set", "map"], answer);
     let (pieces, chart) = (setup.region(0, shape, &system)?, chart(problem, &system, &setup)?);
-    let (iterations, starts_on_section) =
-        (setup.iterations(problem, problem.map_crossings()), setup.starts_on_section[0]);
-    let first_return = setup.map(problem, &system)?;
+    let (first_return, iterations) = (setup.map(problem, &system)?, setup.iterations(problem, problem.map_crossings()));
+    let set = Departing { problem, system: &system, shape, map: &first_return, region: &pieces.0 };
+    let start = setup.start(job, 0, "the set", &set)?;
     if problem.map.derivative && first_return.section().moves_with_parameters() {
         answer.warn("the section moves with a parameter, so there is no derivative by the parameters".to_owned());
     }
     // Borrowed like the maps of the other commands, so that all share one compiled copy of the search.
-    let mut map = first_return.by_ref().with_iterations(iterations).with_start_on_section(starts_on_section);
+    let mut map = first_return.by_ref().with_iterations(iterations).with_start(start);
     if let Some(chart) = &chart {
         map = map.with_chart(chart);
     }
@@ -82,7 +84,8 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     });
     job.keep(panel, if hull.is_ok() { "Poincaré map" } else { "Poincaré map: failed" });
     hull?.iter().try_for_each(|hull| hull.report(&system, map.solver(), answer))?;
-    answer.flag("starts_on_section", starts_on_section);
+    answer.flag("starts_on_section", start.is_on_section());
+    skipped_passage("first passage", shape, start).into_iter().for_each(|line| answer.line(line));
     answer.field("iterations", iterations);
     job.conclude("enclosed", answer);
     Ok(())

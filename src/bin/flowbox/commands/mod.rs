@@ -10,6 +10,7 @@ mod orbit;
 mod prove;
 mod section;
 mod setup;
+mod start;
 mod tube;
 
 pub use flow::flow;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
+use flowbox::poincare::Start;
 use flowbox::proof::{Goal, Prover};
 use flowbox::{Dyn, Error, ErrorKind, Interval, Region};
 use serde_json::{Value, json};
@@ -11,6 +12,7 @@ use super::findings::{Conclusion, Findings, State};
 use super::job::{Job, Scalar, count, represent, required};
 use super::section::Map;
 use super::setup::{Setup, Wish};
+use super::start::{Departing, skipped_passage};
 use crate::failure::Failure;
 use crate::input::{Claim, Demand, Problem, System};
 use crate::output::{Answer, Line, digits};
@@ -43,11 +45,16 @@ impl<S: Scalar> Posed<S> {
             Entry::Vacant(slot) => slot.insert(setup.map(problem, &system)?).clone(),
         };
         map = map.with_iterations(setup.iterations(problem, crossings(problem, claim)));
-        if let Some(&starts_on_section) = setup.starts_on_section.get(index) {
-            map = map.with_start_on_section(starts_on_section);
-        }
         let (region, split) = setup.region(index, &claim.shape, &system)?;
         Ok(Self { system, map, region, split })
+    }
+
+    fn departing<'a>(&'a self, problem: &'a Problem, claim: &'a Claim) -> Departing<'a, S> {
+        Departing { problem, system: &self.system, shape: &claim.shape, map: &self.map, region: &self.region }
+    }
+
+    fn with_start(self, start: Start) -> Self {
+        Self { map: self.map.with_start(start), ..self }
     }
 
     fn goal(&self, problem: &Problem, claim: &Claim) -> Result<Goal<'_, S, Dyn>, Failure> {
@@ -77,8 +84,11 @@ fn decide<S: Scalar>(problem: &Problem, maps: &mut Maps<S>) -> Result<Setup<S>, 
     let mut setup = Setup::choose(problem, true, &wishes.collect::<Vec<_>>())?;
     for (index, claim) in problem.claims.iter().enumerate() {
         let posed = Posed::new(problem, index, &setup, maps)?;
-        drop(posed.goal(problem, claim)?);
-        setup.decide_start(&posed.map, &posed.region)?;
+        drop(posed.with_start(Start::Off).goal(problem, claim)?);
+    }
+    for (index, claim) in problem.claims.iter().enumerate() {
+        let posed = Posed::new(problem, index, &setup, maps)?;
+        setup.decide_start(&posed.departing(problem, claim)).map_err(|failure| failure.about(&claim.name))?;
     }
     Ok(setup)
 }
@@ -172,13 +182,19 @@ pub fn prove<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
         return Err(Failure::bad_input("this command needs a [[claim]] table, and the file has none"));
     }
     let setup = Setup::settle(job, problem.claims.len(), || decide(problem, &mut maps))?;
+    let start = |(index, claim): (usize, &Claim)| {
+        let posed = Posed::new(problem, index, &setup, &mut maps)?;
+        setup.start(job, index, &format!("`{}`", claim.name), &posed.departing(problem, claim))
+    };
+    let starts = problem.claims.iter().enumerate().map(start).collect::<Result<Vec<Start>, Failure>>()?;
     setup.report(&[], answer);
     let (findings, mut states, mut reports) = (Findings::recall(job)?, Vec::new(), Vec::new());
     for (index, claim) in problem.claims.iter().enumerate() {
-        let posed = Posed::new(problem, index, &setup, &mut maps)?;
+        let posed = Posed::new(problem, index, &setup, &mut maps)?.with_start(starts[index]);
         let conclusion = attempt(job, &findings, index, &posed)?;
         let mut fields = report(claim, &posed, &conclusion, answer)?;
-        fields["starts_on_section"] = json!(setup.starts_on_section[index]);
+        fields["starts_on_section"] = json!(starts[index].is_on_section());
+        skipped_passage("  first passage", &claim.shape, starts[index]).into_iter().for_each(|line| answer.line(line));
         if let Some(frame) = setup.frame(index) {
             frame.report("  basis", answer);
             fields["chosen"] = frame.describe();

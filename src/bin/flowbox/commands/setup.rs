@@ -1,15 +1,17 @@
 //! What is decided once for a whole run: the section and the bases that strategies come to, and where sets start.
 //!
-//! A journal stores it, so that its records keep their meaning in a release that would decide otherwise.
+//! A journal stores it, so that its records keep their meaning in a release that would choose otherwise. A start
+//! is no choice, so a stored one is checked.
 
 use flowbox::nalgebra::{DMatrix, DVector};
-use flowbox::poincare::ApproximateOrbit;
-use flowbox::{Affine, Doubleton, Dyn, IntervalScalar, PoincareMap, Region};
+use flowbox::poincare::{ApproximateOrbit, Start};
+use flowbox::{Affine, Dyn, IntervalScalar, PoincareMap, Region};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::job::{Job, Scalar, required, solver};
 use super::section::{AnySection, Map, written_map};
+use super::start::Departing;
 use crate::failure::Failure;
 use crate::input::{NamedBasis, Numbers, Problem, Shape, System, padded};
 use crate::output::{Answer, Line, digits};
@@ -20,7 +22,7 @@ pub struct Setup<S> {
     /// For `[set]` and `[map]`, or for each claim.
     frames: Vec<Option<Frame<S>>>,
     /// For `[set]`, or for each claim.
-    pub starts_on_section: Vec<bool>,
+    starts_on_section: Vec<bool>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -172,11 +174,27 @@ impl<S: Scalar> Setup<S> {
         chosen.map_or(crossings, |(plane, orbit)| (crossings / orbit.iterations).saturating_mul(plane.crossings))
     }
 
-    /// Decides it for the next set. One with a named basis lies at the section, even if it is rounded just off it.
-    pub fn decide_start(&mut self, map: &Map<S>, region: &Region<S, Dyn>) -> Result<(), Failure> {
-        let named = self.frame(self.starts_on_section.len()).is_some();
-        self.starts_on_section.push(named || map.starts_on_section(&Doubleton::new(region))?);
+    /// Decides it for the next set.
+    pub fn decide_start(&mut self, set: &Departing<'_, S>) -> Result<(), Failure> {
+        self.starts_on_section.push(set.start()?.is_on_section());
         Ok(())
+    }
+
+    /// The start of a set, unless the journal's records were made for another map.
+    ///
+    /// The first release skipped the passage of any set on which its enclosure of α held zero.
+    pub fn start(&self, job: &Job, index: usize, name: &str, set: &Departing<'_, S>) -> Result<Start, Failure> {
+        let (start, skipped) = (set.start(), self.starts_on_section[index]);
+        let (done, known) = match start {
+            Ok(start) if start.is_on_section() == skipped || set.map.is_passage_moot(set.region, start) => {
+                return Ok(start);
+            }
+            Ok(_) if skipped => ("skips", "does not start on the section"),
+            Ok(_) => ("counts", "starts on the section"),
+            Err(_) if skipped => ("skips", "cannot be shown to start on the section"),
+            Err(failure) => return Err(failure),
+        };
+        Err(job.journal.refuse_setup(&format!("{done} the first passage of {name}, which {known}")))
     }
 
     /// Reports the chosen section, and the first frames under the given names.

@@ -67,6 +67,10 @@ impl Numbers {
         Self::read_list(entry, system, system.variables, "variable")
     }
 
+    pub(super) fn texts(&self) -> impl Iterator<Item = &str> {
+        self.0.value.iter().map(|number| number.text.text.as_str())
+    }
+
     /// The enclosures, padded with zeros to `length`.
     pub fn enclose<S: IntervalScalar>(&self, length: usize) -> Result<DVector<S>, Failure> {
         let entries = self.0.value.iter().map(Number::enclose).collect::<Result<Vec<S>, _>>()?;

@@ -1,6 +1,6 @@
 //! The table `[section]`.
 
-use flowbox::poincare::SectionStrategy;
+use flowbox::poincare::{Placement, SectionStrategy};
 use flowbox::{Direction, IntervalScalar, Nonlinear};
 
 use super::document::{Entry, Located, Text};
@@ -33,6 +33,12 @@ impl SectionSpec {
 
     pub fn relations(&self) -> impl Iterator<Item = &Text> {
         [&self.equation].into_iter().chain(&self.conditions)
+    }
+
+    /// This section, and the box with the given sides.
+    pub(super) fn placement<'a>(&self, system: &System, sides: impl Iterator<Item = &'a str>) -> Placement {
+        let placement = Placement::new(&system.equations, &self.equation.text, sides);
+        self.conditions.iter().fold(placement, |placement, condition| placement.with_constraint(&condition.text))
     }
 
     pub fn build<S: IntervalScalar>(&self, system: &System) -> Result<Nonlinear<S>, Failure> {

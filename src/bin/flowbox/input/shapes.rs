@@ -1,10 +1,12 @@
 //! Initial sets: the table `[set]`, and the same keys in a claim.
 
 use flowbox::nalgebra::{DMatrix, DVector};
+use flowbox::poincare::Placement;
 use flowbox::{Dyn, IntervalScalar, Region, limits};
 
 use super::document::{Entry, Table};
 use super::numbers::{Basis, Number, Numbers, list_of, padded, padded_matrix};
+use super::section::SectionSpec;
 use super::strategy::NamedBasis;
 use super::system::System;
 use crate::failure::Failure;
@@ -19,10 +21,12 @@ enum Geometry {
 pub struct Shape {
     geometry: Geometry,
     split: Vec<usize>,
+    /// The author's word on whether the first passage through the section is skipped.
+    pub starts_on_section: Option<bool>,
 }
 
 impl Shape {
-    pub(super) const KEYS: [&str; 5] = ["box", "center", "basis", "radius", "split"];
+    pub(super) const KEYS: [&str; 6] = ["box", "center", "basis", "radius", "split", "starts_on_section"];
 
     pub(super) fn read(table: &Table<'_>, system: &System) -> Result<Self, Failure> {
         let affine = ["center", "basis", "radius"].into_iter().find_map(|key| table.get(key));
@@ -52,7 +56,23 @@ impl Shape {
             let too_many = || entry.fault(format!("a split may have at most {} pieces in all", limits::PIECES));
             (total <= limits::PIECES).then_some(counts).ok_or_else(too_many)
         };
-        Ok(Self { geometry, split: table.optional("split", read_split)?.unwrap_or_else(|| vec![1; sides]) })
+        let split = table.optional("split", read_split)?.unwrap_or_else(|| vec![1; sides]);
+        Ok(Self { geometry, split, starts_on_section: table.optional("starts_on_section", Entry::flag)? })
+    }
+
+    /// The formulas of the set and the section. A named basis has none.
+    pub fn placement(&self, system: &System, section: &SectionSpec) -> Option<Placement> {
+        match &self.geometry {
+            Geometry::Box(sides) => Some(section.placement(system, sides.texts())),
+            Geometry::Affine { center, basis, radius } => {
+                let add = |placement: Placement, (side, radius): (usize, &str)| match basis {
+                    Some(basis) => placement.with_edge(basis.0.value[side].texts(), radius),
+                    None => placement.with_edge((0..=side).map(|i| if i == side { "1" } else { "0" }), radius),
+                };
+                Some(radius.texts().enumerate().fold(section.placement(system, center.texts()), add))
+            }
+            Geometry::Named { .. } => None,
+        }
     }
 
     pub fn named_basis(&self) -> Option<&NamedBasis> {

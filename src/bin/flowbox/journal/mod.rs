@@ -169,6 +169,12 @@ impl Journal {
         Ok(setup)
     }
 
+    /// The refusal of stored journals whose setup is wrong.
+    pub fn refuse_setup(&self, reason: &str) -> Failure {
+        let path = self.stored.first().map_or(Path::new(""), |stored| &stored.path);
+        refuse(path, reason).with_advice("its records are about another map: start again with a new journal")
+    }
+
     /// Visits the stored records. It must come before any are added.
     pub fn replay(&self, mut visit: impl FnMut(Record)) -> Result<(), Failure> {
         let mut history = lock(&self.history);

@@ -2,10 +2,10 @@
 
 use nalgebra::DMatrix;
 
-use super::periodic::unit;
-use super::{ApproximateOrbit, Chart, PoincareMap, shooting};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, ApproximateEigenbasis, Dimension, vector_from};
+use crate::poincare::periodic::unit;
+use crate::poincare::{ApproximateOrbit, Chart, PoincareMap, shooting};
 use crate::section::{Affine, Section, Tangents};
 use crate::{Error, ErrorKind, Result};
 
@@ -32,7 +32,7 @@ pub enum ChartStrategy {
 pub enum SectionStrategy {
     /// Orthogonal to the flow.
     Orthogonal,
-    /// The paper's CTO: the one on which the return time is constant to first order.
+    /// The paper's CTO: the one on which the return time is constant to first order (its Theorem 13).
     CrossingTimeOptimal,
     /// The same, at the point of the orbit where it is most transversal.
     MaxAngleCrossingTimeOptimal,
