@@ -10,6 +10,7 @@ pub mod linalg;
 mod monomials;
 pub mod poincare;
 pub mod proof;
+mod roots;
 pub mod section;
 pub mod set;
 #[cfg(feature = "proptest")]

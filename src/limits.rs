@@ -26,3 +26,5 @@ pub const DEGREE: usize = 30;
 pub const TERMS: usize = 5_000;
 /// Points of a periodic orbit times the dimension.
 pub const SHOOTING_UNKNOWNS: usize = 1_500;
+/// Stretches of one branch.
+pub const STRETCHES: usize = 100_000;

@@ -76,7 +76,7 @@ impl<S: IntervalScalar> ComplexBox<S> {
         Self { re: numerator.re / &size, im: numerator.im / size }
     }
 
-    pub(super) fn hull(&self, other: &Self) -> Self {
+    pub(crate) fn hull(&self, other: &Self) -> Self {
         Self { re: self.re.hull(&other.re), im: self.im.hull(&other.im) }
     }
 

@@ -3,10 +3,11 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::PoincareMap;
-use super::shooting::{self, Legs, Returns, Stages, blurred};
+use super::shooting::{Cycle, Legs, Returns, Stages, choice};
 use crate::flow::Solver;
 use crate::interval::IntervalScalar;
-use crate::linalg::{self, ApproximateEigenbasis, Dimension, Vector, to_dynamic, vector_from};
+use crate::linalg::{self, ApproximateEigenbasis, Dimension, Vector, dimension_of, to_dynamic, vector_from};
+use crate::roots::choice::blurred;
 use crate::section::Section;
 use crate::{Error, Result};
 
@@ -43,14 +44,18 @@ pub struct ApproximateOrbit<S, D> {
 impl<S: IntervalScalar, D: Dimension> ApproximateOrbit<S, D> {
     /// Refines a fixed point of the map by Newton's method. The guess is one point, or one for each crossing.
     pub fn refine<P: Section<S, D>>(map: &PoincareMap<S, D, P>, guess: &[Vector<S, D>]) -> Result<Self> {
-        let (legs, n) = (Returns::new(map)?, map.solver().field()?.dimension());
-        let (shooting, x) = shooting::refine(&legs, (n, map.iterations()), guess)?;
-        let period = shooting.residual(x.as_slice())?.1.midpoint();
-        Self::through(map.solver(), &vector_from(shooting.dimension, x.as_slice()), period)
+        let guess: Vec<&[S]> = guess.iter().map(|point| point.as_slice()).collect();
+        let first = choice::first_point(&guess, map.solver().field()?.dimension())?;
+        let cycle = Cycle::new(Returns::new(map)?, map.iterations(), first)?;
+        let z = choice::refine(&cycle, &guess)?;
+        let add_leg =
+            |sum: S, index: usize| Ok::<_, Error>(sum + cycle.legs.apply(index, &z[cycle.place(index)])?.duration);
+        let period = (0..cycle.count).try_fold(S::zero(), add_leg)?.midpoint();
+        Self::through(map.solver(), &vector_from(dimension_of("the field", first.len())?, &z), period)
     }
 
     fn through(solver: &Solver<S, D>, point: &Vector<S, D>, period: S) -> Result<Self> {
-        let monodromy = linalg::midpoints(&Stages::new(solver, &period, 1).differentiate(0, point.clone())?);
+        let monodromy = linalg::midpoints(&Stages::new(solver, &period, 1).differentiate(0, point.as_slice())?.1);
         Ok(Self {
             solver: solver.clone(),
             point: to_dynamic(point),
@@ -77,7 +82,7 @@ impl<S: IntervalScalar, D: Dimension> ApproximateOrbit<S, D> {
 
     /// The same orbit, from the point that it reaches after `time`.
     pub fn shifted(&self, time: &S) -> Result<Self> {
-        let end = Stages::new(&self.solver, &time.midpoint(), 1).apply(0, self.point())?.end;
+        let end = Stages::new(&self.solver, &time.midpoint(), 1).apply(0, self.point.as_slice())?.end;
         Self::through(
             &self.solver,
             &vector_from(self.dimension, end.map(|side| side.midpoint()).as_slice()),
@@ -112,8 +117,11 @@ impl<S: IntervalScalar, D: Dimension> ApproximateOrbit<S, D> {
         let stages = Stages::new(&self.solver, &self.period, samples);
         let (mut point, mut legs) = (self.point(), Vec::new());
         for index in 0..samples {
-            legs.push((self.velocity(point.as_slice())?, stages.differentiate(index, blurred(&point))?));
-            point = vector_from(self.dimension, stages.apply(index, point)?.end.map(|side| side.midpoint()).as_slice());
+            legs.push((self.velocity(point.as_slice())?, stages.differentiate(index, &blurred(point.as_slice()))?.1));
+            point = vector_from(
+                self.dimension,
+                stages.apply(index, point.as_slice())?.end.map(|side| side.midpoint()).as_slice(),
+            );
         }
         // The normal at one time is the normal at the next, pulled back through the stage between.
         let (mut normal, mut cosines) = (self.optimal_normal()?, Vec::new());

@@ -1,5 +1,6 @@
 //! From enclosures to theorems: zeros, periodic orbits, claims about images and cones, covering relations.
 
+mod branch;
 mod covering;
 mod goal;
 mod orbit;
@@ -8,6 +9,7 @@ mod prover;
 mod subdivision;
 mod zeros;
 
+pub use branch::{Branch, Continuation};
 pub use covering::HSet;
 pub use goal::{Finding, Goal, Outcome, Status};
 pub use orbit::{PeriodicOrbit, Stability, prove_forced_orbit, prove_orbit};

@@ -1,19 +1,15 @@
 //! Proofs of periodic orbits, by Krawczyk's test on the multiple-shooting equations.
 
-use nalgebra::{DMatrix, DVector};
+use std::borrow::Borrow;
 
-use super::zeros::krawczyk_change;
 use crate::flow::Solver;
 use crate::interval::{IntervalScalar, IntoScalar};
-use crate::linalg::{self, ComplexBox, Dimension, Vector, vector_from};
+use crate::linalg::{self, ComplexBox, Dimension, Vector, dimension_of, vector_from};
 use crate::poincare::PoincareMap;
-use crate::poincare::shooting::{self, Legs, Returns, Shooting, Stages};
-use crate::section::{Section, Tangents};
-use crate::{Error, ErrorKind, Result};
-
-const MOST_INFLATIONS: usize = 10;
-/// A failure is blamed on an equilibrium if the flow there is this many bits slower than at the guess.
-const RESTING_BITS: f64 = 40.0;
+use crate::poincare::shooting::{Cycle, Returns, Stages, choice};
+use crate::roots::{self, Root};
+use crate::section::Section;
+use crate::{Error, Result};
 
 /// Where the multipliers lie relative to the unit circle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,32 +40,66 @@ impl Stability {
 /// A periodic orbit that is proved to exist, for every value of the field's parameters.
 #[derive(Clone, Debug)]
 pub struct PeriodicOrbit<S, D> {
-    points: DVector<S>,
-    isolation: DVector<S>,
+    pub(super) points: Vec<S>,
+    isolation: Vec<S>,
     period: S,
     multipliers: Vec<ComplexBox<S>>,
     minimal: bool,
-    dimension: D,
+    pub(super) dimension: D,
+}
+
+pub(super) fn split<S: IntervalScalar, D: Dimension>(dimension: D, x: &[S]) -> Vec<Vector<S, D>> {
+    x.chunks_exact(dimension.value()).map(|point| vector_from(dimension, point)).collect()
+}
+
+pub(super) fn slices<S: IntervalScalar, D: Dimension>(points: &[Vector<S, D>]) -> Vec<&[S]> {
+    points.iter().map(|point| point.as_slice()).collect()
 }
 
 impl<S: IntervalScalar, D: Dimension> PeriodicOrbit<S, D> {
-    fn split(&self, x: &DVector<S>) -> Vec<Vector<S, D>> {
-        x.as_slice().chunks_exact(self.dimension.value()).map(|point| vector_from(self.dimension, point)).collect()
+    /// What follows from a zero of the cycle's equations. The legs repeat after `repeats` of them.
+    pub(super) fn new(cycle: &Cycle<'_, S>, root: &Root<S>, repeats: usize) -> Result<Self> {
+        cycle.check_closed(&root.enclosure)?;
+        let (mut points, mut period) = (root.enclosure[..cycle.size()].to_vec(), S::zero());
+        // Each point of the orbit is also the image of the one before.
+        for index in 0..cycle.count {
+            let leg = cycle.legs.apply(index, &points[cycle.place(index)])?;
+            linalg::refine(&mut points[cycle.place(index + 1)], leg.end.as_slice())?;
+            period += leg.duration;
+        }
+        let point = |index: usize| &points[cycle.place(index)];
+        let factor = |i: usize| cycle.legs.restrict(cycle.legs.differentiate(i, point(i))?.1, point(i), point(i + 1));
+        let factors = (0..cycle.count).map(factor).collect::<Result<Vec<_>>>()?;
+        let multipliers = match factors[0].nrows() {
+            0 => Vec::new(),
+            size => linalg::eigenvalues_of_product(&factors, size)?,
+        };
+        // An orbit that closes sooner does so after a number of legs that divides the whole.
+        let mut sooner = (repeats..cycle.count).step_by(repeats).filter(|&legs| cycle.count.is_multiple_of(legs));
+        let minimal = sooner.all(|legs| roots::are_disjoint(point(0), point(legs)));
+        let (isolation, dimension) =
+            (root.isolation[..cycle.size()].to_vec(), dimension_of("a point", cycle.dimension())?);
+        Ok(Self { points, isolation, period, multipliers, minimal, dimension })
+    }
+
+    /// |μ|² − 1 for each multiplier μ.
+    pub(super) fn margins(&self) -> impl Iterator<Item = S> {
+        self.multipliers.iter().map(|value| value.norm_sqr() - S::one())
     }
 
     /// An enclosure of the first of its [`points`](Self::points).
     pub fn point(&self) -> Vector<S, D> {
-        vector_from(self.dimension, self.points.as_slice())
+        vector_from(self.dimension, &self.points)
     }
 
     /// Enclosures of its crossings in order or, for a forced system, of its states at the start of each stage.
     pub fn points(&self) -> Vec<Vector<S, D>> {
-        self.split(&self.points)
+        split(self.dimension, &self.points)
     }
 
     /// Boxes around those points. No other orbit closes after passing through them in turn.
     pub fn isolating_boxes(&self) -> Vec<Vector<S, D>> {
-        self.split(&self.isolation)
+        split(self.dimension, &self.isolation)
     }
 
     /// The time after which it closes.
@@ -89,8 +119,7 @@ impl<S: IntervalScalar, D: Dimension> PeriodicOrbit<S, D> {
 
     /// What the multipliers prove about its stability.
     pub fn stability(&self) -> Stability {
-        let count =
-            |test: fn(&S) -> bool| self.multipliers.iter().filter(|value| test(&(value.norm_sqr() - S::one()))).count();
+        let count = |test: fn(&S) -> bool| self.margins().filter(test).count();
         match (count(S::is_negative), count(S::is_positive)) {
             (inside, outside) if inside + outside < self.multipliers.len() => Stability::Undecided,
             (_, 0) => Stability::Attracting,
@@ -100,56 +129,29 @@ impl<S: IntervalScalar, D: Dimension> PeriodicOrbit<S, D> {
     }
 }
 
-/// Boxes around `x` that hold exactly one zero, and a tighter enclosure of it.
-fn isolate<S: IntervalScalar, D: Dimension, L: Legs<S, D>>(
-    shooting: &Shooting<'_, D, L>,
-    x: &DVector<S>,
-) -> Result<[DVector<S>; 2]> {
-    let residual = shooting.residual(x.as_slice())?.0;
-    // Room for rounding the test itself, also in a variable whose value is exactly known.
-    let least = linalg::symmetric_hull(x).mul_power_of_two(2 - S::PRECISION as i32) + S::from_f64(1e-280).symmetric();
-    let mut change = DVector::zeros(x.len());
-    for _ in 0..MOST_INFLATIONS {
-        let boxes = x.zip_map(&change, |x, change: S| x + (change.symmetric() * S::from_f64(1.25) + &least));
-        let jacobian = shooting.assemble(&shooting.derivatives(shooting.points(boxes.as_slice()))?);
-        change = krawczyk_change(residual.as_slice(), &jacobian, &linalg::difference(boxes.as_slice(), x.as_slice()))?;
-        let image = x + &change;
-        if boxes.iter().zip(&image).all(|(outer, inner)| outer.contains_strictly(inner)) {
-            return Ok([boxes, image]);
-        }
-    }
-    Err(Error::not_proved("Krawczyk's test did not hold on any box"))
+/// The equations of a fixed point of the map, for use around a guess.
+pub(super) fn cycle_of<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + 'a>(
+    map: impl Borrow<PoincareMap<S, D, P>> + 'a,
+    guess: &[&[S]],
+) -> Result<Cycle<'a, S>> {
+    let (n, count) = (map.borrow().solver().field()?.dimension(), map.borrow().iterations());
+    Cycle::new(Returns::new(map)?, count, choice::first_point(guess, n)?)
 }
 
-/// `repeats` is the number of legs after which the map itself repeats. `restrict` turns the derivatives of the legs at
-/// the points into the factors of the monodromy matrix.
-fn prove<S: IntervalScalar, D: Dimension, L: Legs<S, D>>(
-    (shooting, x): (Shooting<'_, D, L>, DVector<S>),
+fn prove<S: IntervalScalar, D: Dimension>(
+    cycle: &Cycle<'_, S>,
+    solver: &Solver<S, D>,
+    guess: &[&[S]],
     repeats: usize,
-    restrict: impl Fn(&[S], Vec<DMatrix<S>>) -> Result<Vec<DMatrix<S>>>,
 ) -> Result<PeriodicOrbit<S, D>> {
-    let validate = || {
-        let [isolation, mut points] = isolate(&shooting, &x)?;
-        // Each point of the orbit is also the image of the one before.
-        let (mut period, n) = (S::zero(), shooting.dimension.value());
-        for (index, point) in shooting.points(points.as_slice()).into_iter().enumerate() {
-            let (leg, next) = (shooting.legs.apply(index, point)?, (index + 1) * n % x.len());
-            linalg::refine(&mut points.as_mut_slice()[next..], leg.end.as_slice())?;
-            period += leg.duration;
-        }
-        let list = shooting.points(points.as_slice());
-        let factors = restrict(points.as_slice(), shooting.derivatives(list.clone())?)?;
-        let multipliers = linalg::eigenvalues_of_product(&factors, factors[0].nrows())?;
-        // An orbit that closes sooner does so after a number of legs that divides the whole.
-        let differs = |legs: usize| list[0].iter().zip(&list[legs]).any(|(a, b)| a.intersection(b).is_none());
-        let minimal =
-            (repeats..list.len()).step_by(repeats).filter(|&legs| list.len().is_multiple_of(legs)).all(differs);
-        Ok(PeriodicOrbit { points, isolation, period, multipliers, minimal, dimension: shooting.dimension })
-    };
-    validate().map_err(|error: Error| {
+    let field = solver.field()?;
+    let blame = |error: Error, found: Option<&[S]>| choice::blame(error, (cycle, field), guess, found);
+    let found = choice::refine(cycle, guess).map_err(|error| blame(error, None))?;
+    let root = roots::isolate(cycle, &found, roots::choice::attempts::<S>(&[]));
+    root.and_then(|root| PeriodicOrbit::new(cycle, &root, repeats)).map_err(|error| {
         let advice =
-            "narrow any parameter range or raise the precision; an orbit with a multiplier of 1 cannot be proved";
-        error.explained("an orbit was found but could not be validated").with_advice(advice)
+            "raise the precision, or cut any parameter range; an orbit with a multiplier of 1 cannot be proved";
+        blame(error.explained("an orbit was found but could not be validated").with_advice(advice), Some(&found))
     })
 }
 
@@ -173,29 +175,8 @@ pub fn prove_orbit<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
     map: &PoincareMap<S, D, P>,
     guess: &[Vector<S, D>],
 ) -> Result<PeriodicOrbit<S, D>> {
-    let (legs, n) = (Returns::new(map)?, map.solver().field()?.dimension());
-    let (shooting, found) = shooting::refine(&legs, (n, map.iterations()), guess)?;
-    let field = map.solver().field()?;
-    let speed = |x: &[S]| field.value(&S::zero(), x).ok().map(|velocity| linalg::log2_norm(velocity.as_slice()));
-    let speeds = speed(&found.as_slice()[..n]).zip(speed(guess[0].as_slice()));
-    let at_rest = speeds.is_some_and(|(found, guessed)| found < guessed - RESTING_BITS);
-    let proved = prove((shooting, found), 1, |points, derivatives| {
-        // Each derivative maps the tangent space at one crossing to that at the next.
-        let tangents = points
-            .chunks_exact(n)
-            .map(|point| Tangents::new(map.section(), &vector_from(D::from_usize(n), point)))
-            .collect::<Result<Vec<_>>>()?;
-        let restrict = |i: usize| {
-            let pivot = tangents[(i + 1) % tangents.len()].pivot;
-            linalg::without_row(&linalg::product(&derivatives[i], &tangents[i].basis), pivot)
-        };
-        Ok((0..tangents.len()).map(restrict).collect())
-    });
-    proved.map_err(|error| match at_rest && !matches!(error.kind(), ErrorKind::Inconsistent | ErrorKind::BadInput) {
-        true => Error::not_proved("the search ended at an equilibrium, not on a periodic orbit")
-            .with_advice("give the section a direction, or count more crossings, or start from a better guess"),
-        false => error,
-    })
+    let guess = slices::<S, D>(guess);
+    prove(&cycle_of(map, &guess)?, map.solver(), &guess, 1)
 }
 
 /// Finds and proves a solution that returns to its state at time zero after `periods` periods of a forcing.
@@ -237,9 +218,8 @@ pub fn prove_forced_orbit<S: IntervalScalar, D: Dimension>(
     for (index, time) in legs.times.iter_mut().step_by(each.max(1)).enumerate() {
         *time = forcing_period.clone() * S::from_integer(index as i64);
     }
-    let orbit =
-        prove(shooting::refine(&legs, (solver.field()?.dimension(), count), guess)?, each, |_, derivatives| {
-            Ok(derivatives)
-        })?;
+    let guess = slices::<S, D>(guess);
+    let cycle = Cycle::new(legs, count, choice::first_point(&guess, solver.field()?.dimension())?)?;
+    let orbit = prove(&cycle, solver, &guess, each)?;
     Ok(PeriodicOrbit { period: total, ..orbit })
 }

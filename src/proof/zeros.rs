@@ -6,6 +6,7 @@ use crate::Result;
 use crate::error::check_size;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector, vector_from};
+use crate::roots::contraction;
 use crate::set::SmoothMap;
 
 /// What is proved about the zeros of a function in a box.
@@ -18,17 +19,6 @@ pub enum Zeros<V> {
     None,
     /// Any that there are lie in this box.
     Undecided(V),
-}
-
-/// −C·g(c) + (I − C·J)(X − c), where C is near the inverse of J and `spread` is X − c.
-pub(super) fn krawczyk_change<S: IntervalScalar>(
-    value: &[S],
-    jacobian: &DMatrix<S>,
-    spread: &[S],
-) -> Result<DVector<S>> {
-    let guess = linalg::approximate_inverse(jacobian)?;
-    let contraction = DMatrix::identity(spread.len(), spread.len()) - linalg::product(&guess, jacobian);
-    Ok(linalg::apply(&contraction, spread) - linalg::apply(&guess, value))
 }
 
 /// Both operators keep every zero, and prove a unique one when they map the box into its interior.
@@ -92,5 +82,8 @@ pub fn krawczyk<S: IntervalScalar, D: Dimension>(
     g: &impl SmoothMap<S, D>,
     x: &Vector<S, D>,
 ) -> Result<Zeros<Vector<S, D>>> {
-    test(g, x, krawczyk_change)
+    test(g, x, |value, jacobian, spread| {
+        let c = linalg::approximate_inverse(jacobian)?;
+        Ok(linalg::apply(&contraction(&c, jacobian), spread) - linalg::apply(&c, value))
+    })
 }

@@ -1,0 +1,108 @@
+//! A periodic orbit as a zero of xᵢ₊₁ − Pᵢ(xᵢ), with indices taken around the cycle.
+//!
+//! The points range over the whole space. An image lies on the section, so every zero does too, and no coordinates
+//! on the section are needed. Each level H = c adds the equation H(x₀) − c and an unknown λ, by which the last leg may
+//! miss x₀ along a fixed vector. The flow conserves H, which forces λ to vanish.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Legs;
+use crate::interval::IntervalScalar;
+use crate::linalg;
+use crate::roots::Residual;
+use crate::{Error, Result, limits};
+
+/// The shooting equations. Their unknowns are all the points one after another, and then each λ.
+pub(crate) struct Cycle<'a, S> {
+    pub(crate) legs: Box<dyn Legs<S> + 'a>,
+    pub(crate) count: usize,
+    /// The vectors W along which the last leg may miss, as point columns.
+    pub(crate) slack: DMatrix<S>,
+}
+
+impl<'a, S: IntervalScalar> Cycle<'a, S> {
+    /// A cycle of `count` legs, for use around the first point `near`.
+    pub(crate) fn new(legs: impl Legs<S> + 'a, count: usize, near: &[S]) -> Result<Self> {
+        let limit = limits::SHOOTING_UNKNOWNS;
+        if count == 0 || near.len().saturating_mul(count) > limit {
+            let message = format!("the number of points of an orbit times the dimension must be from 1 to {limit}");
+            return Err(Error::bad_input(message));
+        }
+        let slack = linalg::midpoints(&legs.levels(near)?.1.transpose());
+        Ok(Self { legs: Box::new(legs), count, slack })
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.slack.nrows()
+    }
+
+    /// The place among the unknowns of the point with this index around the cycle.
+    pub(crate) fn place(&self, index: usize) -> std::ops::Range<usize> {
+        let start = index % self.count * self.dimension();
+        start..start + self.dimension()
+    }
+
+    /// The number of unknowns that are points.
+    pub(crate) fn size(&self) -> usize {
+        self.count * self.dimension()
+    }
+
+    /// Where the leg with this index must end.
+    fn target(&self, index: usize, z: &[S]) -> Vec<S> {
+        let mut target = z[self.place(index + 1)].to_vec();
+        if index + 1 == self.count && self.slack.ncols() > 0 {
+            linalg::add_to_last(&mut target, linalg::apply(&self.slack, &z[self.size()..]).as_slice());
+        }
+        target
+    }
+
+    /// Shows that a zero in the box `z` has λ = 0, and so is a periodic orbit.
+    pub(crate) fn check_closed(&self, z: &[S]) -> Result<()> {
+        if self.slack.ncols() == 0 {
+            return Ok(());
+        }
+        // H(x₀ + Wλ) − H(x₀) = 0 equals A·Wλ, for a matrix A of gradients on the segment between the two points.
+        let mut segment = self.target(self.count - 1, z);
+        linalg::widen(&mut segment, &z[self.place(0)]);
+        let inverse = linalg::inverse(&linalg::product(&self.legs.levels(&segment)?.1, &self.slack));
+        inverse
+            .map(drop)
+            .map_err(|_| Error::not_proved("the gradients of the invariants may be dependent on the orbit"))
+    }
+}
+
+impl<S: IntervalScalar> Residual<S> for Cycle<'_, S> {
+    fn value(&self, z: &[S]) -> Result<DVector<S>> {
+        let mut values = Vec::with_capacity(z.len());
+        for index in 0..self.count {
+            let end = self.legs.apply(index, &z[self.place(index)])?.end;
+            values.extend(linalg::difference(&self.target(index, z), end.as_slice()));
+        }
+        values.extend_from_slice(self.legs.levels(&z[self.place(0)])?.0.as_slice());
+        Ok(DVector::from_vec(values))
+    }
+
+    fn jacobian(&self, z: &[S]) -> Result<DMatrix<S>> {
+        let (n, levels) = self.slack.shape();
+        let mut jacobian = DMatrix::zeros(z.len(), z.len());
+        for index in 0..self.count {
+            let place = self.place(index);
+            let derivative = self.legs.differentiate(index, &z[place.clone()])?.1;
+            jacobian.view_mut((place.start, place.start), (n, n)).copy_from(&-derivative);
+            place.zip(self.place(index + 1)).for_each(|entry| jacobian[entry] += S::one());
+        }
+        jacobian.view_mut((self.size() - n, self.size()), (n, levels)).copy_from(&self.slack);
+        jacobian.view_mut((self.size(), 0), (levels, n)).copy_from(&self.legs.levels(&z[self.place(0)])?.1);
+        Ok(jacobian)
+    }
+
+    fn value_times(&self, c: &DMatrix<S>, z: &[S]) -> Result<DVector<S>> {
+        let levels = self.legs.levels(&z[self.place(0)])?.0;
+        let mut sum = linalg::apply(&c.columns_range(self.size()..).into_owned(), levels.as_slice());
+        for index in 0..self.count {
+            let columns = c.columns_range(self.place(index)).into_owned();
+            sum -= self.legs.transform(index, &z[self.place(index)], columns, &self.target(index, z))?;
+        }
+        Ok(sum)
+    }
+}

@@ -1,0 +1,139 @@
+//! The maps that take each point of a shooting to the next.
+
+use std::borrow::Borrow;
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::error::check_size;
+use crate::flow::Solver;
+use crate::interval::IntervalScalar;
+use crate::linalg::{self, Dimension, Vector, dimension_of, to_dynamic, vector_from};
+use crate::poincare::PoincareMap;
+use crate::section::{Section, Tangents};
+use crate::set::{AnySet, Region, RepresentableSet, SetKind, WithDerivative};
+use crate::{Error, ErrorKind, Result};
+
+pub(in crate::poincare) fn enclose<S: IntervalScalar, D: Dimension>(x: Vector<S, D>) -> Result<AnySet<S, D>> {
+    SetKind::default().enclose(&Region::from_box(x))
+}
+
+fn vector<S: IntervalScalar, D: Dimension>(x: &[S]) -> Result<Vector<S, D>> {
+    Ok(vector_from(dimension_of("a point", x.len())?, x))
+}
+
+/// One leg's image of a box.
+pub(crate) struct Leg<S> {
+    pub(crate) end: DVector<S>,
+    pub(crate) duration: S,
+}
+
+/// The maps Pᵢ, on boxes.
+pub(crate) trait Legs<S: IntervalScalar> {
+    fn apply(&self, index: usize, x: &[S]) -> Result<Leg<S>>;
+
+    /// A(Pᵢ(x) − y).
+    fn transform(&self, index: usize, x: &[S], a: DMatrix<S>, y: &[S]) -> Result<DVector<S>>;
+
+    /// The image, and the derivative.
+    fn differentiate(&self, index: usize, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)>;
+
+    /// The values and the derivative of H − c, for the levels H = c that every leg conserves and the orbit lies on.
+    fn levels(&self, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)> {
+        Ok((DVector::zeros(0), DMatrix::zeros(0, x.len())))
+    }
+
+    /// A leg's derivative at a point of the orbit, as a map from the tangent space there to that at its image.
+    fn restrict(&self, derivative: DMatrix<S>, _from: &[S], _to: &[S]) -> Result<DMatrix<S>> {
+        Ok(derivative)
+    }
+}
+
+/// From each crossing to the next.
+pub(crate) struct Returns<'a, S, D, P> {
+    map: Box<dyn Borrow<PoincareMap<S, D, P>> + 'a>,
+}
+
+impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D>> Returns<'a, S, D, P> {
+    pub(crate) fn new(map: impl Borrow<PoincareMap<S, D, P>> + 'a) -> Result<Self> {
+        if !map.borrow().solver().field()?.tape().is_autonomous() {
+            return Err(Error::bad_input(
+                "the field depends on time, so a return to the section does not close an orbit",
+            )
+            .with_advice("for a periodically forced system, give the section a `period` instead of an equation"));
+        }
+        Ok(Self { map: Box::new(map) })
+    }
+
+    fn map(&self) -> &PoincareMap<S, D, P> {
+        (*self.map).borrow()
+    }
+
+    fn once(&self) -> PoincareMap<S, D, &P> {
+        self.map().by_ref().with_iterations(1).with_start_on_section(true)
+    }
+}
+
+fn missing() -> Error {
+    Error::new(ErrorKind::Inconsistent, "a part of the image is missing")
+}
+
+impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> Legs<S> for Returns<'_, S, D, P> {
+    fn apply(&self, _: usize, x: &[S]) -> Result<Leg<S>> {
+        let image = self.once().apply(&enclose::<S, D>(vector::<S, D>(x)?)?)?;
+        Ok(Leg { end: image.state, duration: image.return_time })
+    }
+
+    fn transform(&self, _: usize, x: &[S], a: DMatrix<S>, y: &[S]) -> Result<DVector<S>> {
+        let map = self.once().with_transform(a.clone(), &vector::<S, D>(y)?);
+        let image = map.apply(&enclose::<S, D>(vector::<S, D>(x)?)?)?;
+        let mut local = linalg::apply(&a, &linalg::difference(image.state.as_slice(), y));
+        linalg::refine(local.as_mut_slice(), image.local().ok_or_else(missing)?.as_slice())?;
+        Ok(local)
+    }
+
+    fn differentiate(&self, _: usize, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)> {
+        let image = self.once().differentiate(&WithDerivative::new(enclose::<S, D>(vector::<S, D>(x)?)?))?;
+        let derivative = image.derivative().ok_or_else(missing)?.state().clone();
+        Ok((image.state, derivative))
+    }
+
+    fn restrict(&self, derivative: DMatrix<S>, from: &[S], to: &[S]) -> Result<DMatrix<S>> {
+        let tangents = |x: &[S]| Tangents::new::<D>(self.map().section(), &vector::<S, D>(x)?);
+        Ok(linalg::without_row(&linalg::product(&derivative, &tangents(from)?.basis), tangents(to)?.pivot))
+    }
+}
+
+/// From each of a list of times to the next.
+pub(crate) struct Stages<'a, S, D> {
+    pub(crate) solver: &'a Solver<S, D>,
+    pub(crate) times: Vec<S>,
+}
+
+impl<'a, S: IntervalScalar, D: Dimension> Stages<'a, S, D> {
+    /// Nearly equal stages from zero to `total`. The times between are points, so that the stages join exactly.
+    pub(crate) fn new(solver: &'a Solver<S, D>, total: &S, count: usize) -> Self {
+        let time = |i: usize| (total.clone() * S::from_integer(i as i64) / S::from_integer(count as i64)).midpoint();
+        Self { solver, times: (0..count).map(time).chain([total.clone()]).collect() }
+    }
+
+    fn flow<X: RepresentableSet<S, D>>(&self, index: usize, set: &X) -> Result<X> {
+        check_size("a point", set.hull().len(), self.solver.field()?.dimension())?;
+        self.solver.flow(set, self.times[index].clone(), self.times[index + 1].clone())
+    }
+}
+
+impl<S: IntervalScalar, D: Dimension> Legs<S> for Stages<'_, S, D> {
+    fn apply(&self, index: usize, x: &[S]) -> Result<Leg<S>> {
+        let set = self.flow(index, &enclose::<S, D>(vector::<S, D>(x)?)?)?;
+        Ok(Leg { end: to_dynamic(set.hull()), duration: self.times[index + 1].clone() - &self.times[index] })
+    }
+
+    fn transform(&self, index: usize, x: &[S], a: DMatrix<S>, y: &[S]) -> Result<DVector<S>> {
+        self.flow(index, &enclose::<S, D>(vector::<S, D>(x)?)?)?.affine_transform(&a, &vector::<S, D>(y)?)
+    }
+
+    fn differentiate(&self, index: usize, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)> {
+        let set = self.flow(index, &WithDerivative::new(enclose::<S, D>(vector::<S, D>(x)?)?))?;
+        Ok((to_dynamic(set.hull()), set.derivative()))
+    }
+}

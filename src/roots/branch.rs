@@ -1,0 +1,167 @@
+//! One zero for each value in a box of parameters, proved stretch by stretch and shown to be continuous.
+
+use rayon::prelude::*;
+
+use super::choice::{self, Outline};
+use super::{Residual, Root, are_disjoint, contains, halves, isolate, middle};
+use crate::interval::IntervalScalar;
+use crate::{Error, ErrorKind, Result, limits};
+
+/// Functions that depend continuously on parameters, and what follows from a zero of one.
+pub(crate) trait Family<S: IntervalScalar>: Sync {
+    type Member<'a>: Residual<S>
+    where
+        Self: 'a;
+    type Facts: Clone + Send + Sync;
+
+    /// The function for a box of parameters. `near` is a point around which it will be used.
+    fn member(&self, ranges: &[S], near: &[S]) -> Result<Self::Member<'_>>;
+
+    fn facts(&self, member: &Self::Member<'_>, root: &Root<S>) -> Result<Self::Facts>;
+
+    /// About how many more cuts would let a stretch say as much as its middle does, if it says less.
+    fn cuts_to_settle(&self, _stretch: &Self::Facts, _middle: &dyn Fn() -> Result<Self::Facts>) -> Option<u32> {
+        None
+    }
+}
+
+/// What holds for every value in a box of parameters.
+#[derive(Clone)]
+pub(crate) struct Stretch<S, T> {
+    pub(crate) ranges: Vec<S>,
+    pub(crate) root: Root<S>,
+    pub(crate) facts: T,
+}
+
+/// A box of parameters that is not yet covered.
+pub(super) struct Part<S> {
+    pub(super) ranges: Vec<S>,
+    /// An approximate zero for its middle.
+    pub(super) near: Vec<S>,
+    /// Where it was cut from a neighbour: a value of the parameters, and a box around a zero for that value.
+    pub(super) joints: Vec<[Vec<S>; 2]>,
+    /// The cuts that made it, and how many of them only served to say more.
+    pub(super) cuts: [u32; 2],
+}
+
+enum Fate<S, T> {
+    Proved(Stretch<S, T>),
+    /// With what was proved of the whole part, if anything.
+    Cut([Part<S>; 2], Option<Stretch<S, T>>),
+}
+
+/// Stretches that cover a box of parameters, and whose zeros together are one continuous function on it.
+pub(crate) struct Cover<S, T> {
+    /// In the order of their lower corners.
+    pub(crate) stretches: Vec<Stretch<S, T>>,
+    /// The same function on the whole box, if one test sufficed for that.
+    pub(crate) whole: Option<Stretch<S, T>>,
+}
+
+fn prove<S: IntervalScalar, F: Family<S>>(family: &F, ranges: &[S], near: &[S]) -> Result<Stretch<S, F::Facts>> {
+    let member = family.member(ranges, near)?;
+    let root = isolate(&member, near, choice::attempts(ranges))?;
+    Ok(Stretch { ranges: ranges.to_vec(), facts: family.facts(&member, &root)?, root })
+}
+
+impl<S: IntervalScalar> Part<S> {
+    pub(super) fn prove<F: Family<S>>(&self, family: &F) -> Result<Stretch<S, F::Facts>> {
+        let stretch = prove(family, &self.ranges, &self.near)?;
+        // A zero within the isolating box is this stretch's own, and so is shared with the neighbour.
+        if self.joints.iter().all(|[_, zero]| contains(&stretch.root.isolation, zero)) {
+            return Ok(stretch);
+        }
+        Err(Error::not_proved("two stretches could not be shown to join"))
+    }
+
+    /// The halves, which both get a joint at the middle.
+    fn cut<F: Family<S>>(&self, family: &F, side: usize, optional: bool) -> Result<[Self; 2]> {
+        let center = middle(&self.ranges);
+        let root = isolate(&family.member(&center, &self.near)?, &self.near, choice::attempts(&center))?;
+        let joint = [center.clone(), root.enclosure];
+        let [lower, upper] = halves(&self.ranges, side).map(|ranges| {
+            let near = choice::nudge(family, [&center, &middle(&ranges)], &self.near)?;
+            let joints = self.joints.iter().chain([&joint]).filter(|[at, _]| !are_disjoint(at, &ranges));
+            let cuts = [self.cuts[0] + 1, self.cuts[1] + u32::from(optional)];
+            Ok::<_, Error>(Self { joints: joints.cloned().collect(), ranges, near, cuts })
+        });
+        Ok([lower?, upper?])
+    }
+
+    fn settle<F: Family<S>>(&self, family: &F, outline: &Outline<S>) -> Result<Fate<S, F::Facts>> {
+        let cut = |optional: bool| {
+            let side = outline.side_to_cut(family, &self.ranges, &self.near)?;
+            Some(self.cut(family, side, optional))
+        };
+        match self.prove(family) {
+            Ok(stretch) => {
+                let at_middle = || Ok(prove(family, &middle(&self.ranges), &self.near)?.facts);
+                let needed = family.cuts_to_settle(&stretch.facts, &at_middle);
+                let wanted = outline.wants_finer(&stretch.root.enclosure, &self.near, needed, self.cuts[1]);
+                Ok(match wanted.then(|| cut(true)).flatten() {
+                    Some(Ok(parts)) => Fate::Cut(parts, Some(stretch)),
+                    Some(Err(error)) if error.kind() == ErrorKind::Inconsistent => return Err(error),
+                    _ => Fate::Proved(stretch),
+                })
+            }
+            Err(error) if error.kind() == ErrorKind::Inconsistent => Err(error),
+            Err(error) => cut(false).unwrap_or(Err(error)).map(|parts| Fate::Cut(parts, None)),
+        }
+    }
+}
+
+impl<S: IntervalScalar, T: Clone + Send + Sync> Cover<S, T> {
+    /// Starts from an approximate zero for the middle of `ranges`. `progress` is told each share that is covered.
+    pub(crate) fn new<F: Family<S, Facts = T>>(
+        family: &F,
+        ranges: &[S],
+        near: &[S],
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<Self> {
+        let mut cover = Self { stretches: Vec::new(), whole: None };
+        let whole = Part { ranges: ranges.to_vec(), near: near.to_vec(), joints: Vec::new(), cuts: [0; 2] };
+        let filled = cover.fill(family, whole, &Outline::new(family, ranges, near)?, progress);
+        match (filled, &cover.whole) {
+            (Ok(()), _) => {}
+            (Err(error), Some(whole)) if error.kind() != ErrorKind::Inconsistent => {
+                cover.stretches = vec![whole.clone()]
+            }
+            (Err(error), _) => return Err(error),
+        }
+        cover.stretches.sort_by(|a, b| choice::order(&a.ranges, &b.ranges));
+        Ok(cover)
+    }
+
+    fn fill<F: Family<S, Facts = T>>(
+        &mut self,
+        family: &F,
+        whole: Part<S>,
+        outline: &Outline<S>,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Result<()> {
+        let mut parts = vec![whole];
+        while !parts.is_empty() {
+            if parts.len() + self.stretches.len() > limits::STRETCHES {
+                let message = format!("the branch needs more than {} stretches", limits::STRETCHES);
+                return Err(Error::not_proved(message));
+            }
+            // The newest parts come first, so that a place where the branch ends is soon found.
+            let batch = parts.split_off(parts.len().saturating_sub(choice::BATCH));
+            let fates: Vec<_> = batch.par_iter().map(|part| part.settle(family, outline)).collect();
+            for (part, fate) in batch.iter().zip(fates) {
+                match fate.map_err(|error| error.explained(&choice::place(&part.ranges)))? {
+                    Fate::Proved(stretch) => {
+                        progress(choice::share(part.cuts[0]));
+                        self.whole = self.whole.take().or_else(|| (part.cuts[0] == 0).then(|| stretch.clone()));
+                        self.stretches.push(stretch);
+                    }
+                    Fate::Cut(halves, stretch) => {
+                        self.whole = self.whole.take().or(stretch.filter(|_| part.cuts[0] == 0));
+                        parts.extend(halves);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

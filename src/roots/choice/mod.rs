@@ -1,0 +1,73 @@
+//! Approximate zeros, the boxes to try around them, and where to cut. Nothing here is used without a check.
+
+mod continuation;
+mod newton;
+
+pub(crate) use continuation::{Outline, nudge, start_anywhere};
+pub(crate) use newton::{newton, seems_not_isolated};
+
+use std::cmp::Ordering;
+
+use crate::choice::offer;
+use crate::interval::IntervalScalar;
+use crate::interval::logarithm::power_of_two;
+use crate::linalg;
+
+/// How much wider than the last image the next box is.
+const INFLATION: f64 = 1.25;
+/// The parts that are worked on at once. It is fixed, so that answers do not depend on the number of threads.
+pub(super) const BATCH: usize = 256;
+
+/// How many boxes are tried around a zero. A range that fails can be cut instead, and so gets fewer.
+pub(crate) fn attempts<S: IntervalScalar>(ranges: &[S]) -> usize {
+    if ranges.iter().all(|range| range.width().is_zero()) { 10 } else { 5 }
+}
+
+/// A box so little wider than a point that its derivative is a good guess, and is computed in `f64`.
+pub(crate) fn blurred<S: IntervalScalar>(z: &[S]) -> Vec<S> {
+    if S::PRECISION <= 53 {
+        return z.to_vec();
+    }
+    let exponent = linalg::log2_norm(z).clamp(0.0, 1000.0) as i32 - 43;
+    z.iter().map(|side| S::one().symmetric().mul_power_of_two(exponent) + side).collect()
+}
+
+/// A box around the point `z` that is somewhat wider than `change`.
+pub(super) fn inflated<S: IntervalScalar>(z: &[S], change: &[S]) -> Vec<S> {
+    let bits = S::PRECISION as i32;
+    // Room for rounding the test itself, also in an unknown whose value is exactly known.
+    let rounding = linalg::symmetric_hull(z).mul_power_of_two(2 - bits);
+    let least = linalg::symmetric_hull(change).mul_power_of_two(-bits / 2) + S::from_f64(1e-280).symmetric();
+    let side = |(z, change): (&S, &S)| {
+        // An unknown that is far smaller than the others may be sensitive in proportion, and keeps half its bits.
+        let own = z.symmetric().mul_power_of_two(-bits / 2);
+        let room = if z.is_zero() || own.contains(&rounding) { rounding.clone() } else { own };
+        change.symmetric() * S::from_f64(offer(INFLATION)) + room + &least + z
+    };
+    z.iter().zip(change).map(side).collect()
+}
+
+/// The share of a box that is left after this many cuts.
+pub(super) fn share(cuts: u32) -> f64 {
+    power_of_two(-(cuts.min(1000) as i32))
+}
+
+/// Orders boxes by their lower corners, as in a dictionary.
+pub(crate) fn order<S: IntervalScalar>(a: &[S], b: &[S]) -> Ordering {
+    let side = |(a, b): (&S, &S)| b.lower().certainly_lt(&a.lower()).cmp(&a.lower().certainly_lt(&b.lower()));
+    a.iter().zip(b).map(side).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+}
+
+/// The middle of a box in a few digits, for a message.
+pub(crate) fn rough<S: IntervalScalar>(x: &[S]) -> String {
+    let digits = |side: &S| side.midpoint().to_decimals(7)[0].clone();
+    x.iter().map(digits).collect::<Vec<_>>().join(", ")
+}
+
+/// Where among the parameters something failed.
+pub(super) fn place<S: IntervalScalar>(ranges: &[S]) -> String {
+    match ranges {
+        [] => "the proof failed".to_owned(),
+        _ => format!("the proof failed near the parameter value {}", rough(ranges)),
+    }
+}

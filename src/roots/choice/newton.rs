@@ -1,0 +1,100 @@
+//! Newton's method, and a look at why it failed.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::blurred;
+use crate::choice::offer_points;
+use crate::interval::IntervalScalar;
+use crate::linalg;
+use crate::roots::{Residual, middle};
+use crate::{Error, Result};
+
+const MOST_STEPS: u32 = 40;
+/// A step is shortened at most this many times.
+const MOST_HALVINGS: i32 = 12;
+/// A point counts as a zero when this share of its bits is right.
+const RIGHT_SHARE: f64 = 0.6;
+/// A derivative seems singular when its inverse has an entry of this many bits.
+const SINGULAR_BITS: f64 = 20.0;
+
+fn size<S: IntervalScalar>(x: &DVector<S>) -> f64 {
+    linalg::log2_norm(&middle(x.as_slice()))
+}
+
+/// The point z − change. What cancels to the last bits is taken for zero, which would otherwise never be reached.
+fn moved<S: IntervalScalar>(z: &[S], change: &DVector<S>) -> Vec<S> {
+    let entry = |(z, change): (&S, &S)| {
+        let next = (z.clone() - change).midpoint();
+        if z.symmetric().mul_power_of_two(8 - S::PRECISION as i32).contains(&next) { S::zero() } else { next }
+    };
+    z.iter().zip(change).map(entry).collect()
+}
+
+/// A zero near a rough guess, by damped steps, down to the rounding of the residuals.
+pub(crate) fn newton<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S]) -> Result<Vec<S>> {
+    iterate(f, guess, MOST_HALVINGS, 0.0)
+}
+
+/// The same from a good guess. Each step must be at most half the last, so that it stays with the nearest zero.
+pub(super) fn correct<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S]) -> Result<Vec<S>> {
+    iterate(f, guess, 0, 1.0)
+}
+
+fn iterate<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S], halvings: i32, least_gain: f64) -> Result<Vec<S>> {
+    let mut z = middle(guess);
+    let (mut residual, mut last_change) = (f.value(&z)?, f64::INFINITY);
+    for _ in 0..MOST_STEPS + S::PRECISION / 16 {
+        let inverse = linalg::approximate_inverse(&f.jacobian(&blurred(&z))?)?;
+        // A step is judged by the Newton step that would follow it, which does not depend on the scaling.
+        let step_for = |residual: &DVector<S>| linalg::apply(&inverse, &middle(residual.as_slice()));
+        let change = step_for(&residual);
+        last_change = size(&change);
+        let settled = residual.iter().all(S::contains_zero) || moved(&z, &change) == z;
+        let nearly = last_change < linalg::log2_norm(&z) - RIGHT_SHARE * f64::from(S::PRECISION);
+        let better = (0..=if settled || nearly { 0 } else { halvings }).find_map(|halvings| {
+            let next = moved(&z, &change.map(|change| change.mul_power_of_two(-halvings)));
+            let residual = f.value(&next).ok()?;
+            (size(&step_for(&residual)) < last_change - least_gain).then_some((next, residual))
+        });
+        let Some(better) = better else { break };
+        (z, residual) = better;
+        if settled {
+            break;
+        }
+    }
+    let small = linalg::log2_norm(&z) - RIGHT_SHARE * f64::from(S::PRECISION);
+    if size(&residual) <= small.max(linalg::log2_width(residual.as_slice()) + 4.0) || last_change <= small {
+        offer_points(&mut z);
+        return Ok(z);
+    }
+    Err(Error::not_proved("Newton's method did not converge"))
+}
+
+/// A zero near the guess at which the derivative seems singular, as on a curve of zeros.
+///
+/// The method of Levenberg and Marquardt goes straight to such a curve, where Newton's slides along it.
+pub(crate) fn seems_not_isolated<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S]) -> Option<Vec<S>> {
+    let mut z = middle(guess);
+    let (mut residual, mut caution) = (f.value(&z).ok()?, 0);
+    for _ in 0..MOST_STEPS {
+        let jacobian = linalg::midpoints(&f.jacobian(&blurred(&z)).ok()?);
+        if size(&residual) < linalg::log2_norm(&z) - 36.0 {
+            let size = |inverse: DMatrix<S>| linalg::log2_norm(inverse.as_slice());
+            return (linalg::approximate_inverse(&jacobian).map_or(true, |inverse| size(inverse) > SINGULAR_BITS))
+                .then_some(z);
+        }
+        // The damping is the square of the relative residual, and enough to keep the normal equations regular.
+        let (relative, scale) = (size(&residual) - linalg::log2_norm(&z), linalg::log2_norm(jacobian.as_slice()));
+        let exponent = (2.0 * relative + f64::from(caution)).max(2.0 * scale - 46.0).clamp(-1000.0, 1000.0) as i32;
+        let mut normal = linalg::product(&jacobian.transpose(), &jacobian);
+        (0..z.len()).for_each(|i| normal[(i, i)] += S::one().mul_power_of_two(exponent));
+        let slope = linalg::apply(&jacobian.transpose(), &middle(residual.as_slice()));
+        let next = moved(&z, &linalg::apply(&linalg::approximate_inverse(&normal).ok()?, slope.as_slice()));
+        match f.value(&next).ok().filter(|next| size(next) < size(&residual)) {
+            Some(smaller) => (z, residual) = (next, smaller),
+            None if caution < 32 => caution += 4,
+            None => return None,
+        }
+    }
+    None
+}
