@@ -49,6 +49,21 @@ pub(crate) fn vector_from<S: Scalar, D: Dimension>(dimension: D, entries: &[S]) 
     Vector::from_fn_generic(dimension, U1, |i, _| entries[i].clone())
 }
 
-pub(crate) fn to_dynamic<S: Scalar, D: Dimension>(x: &Vector<S, D>) -> DVector<S> {
+/// A [`DVector`] as a [`Vector`], or an error if a `D` cannot have its length.
+///
+/// ```
+/// use flowbox::linalg::{Const, from_dynamic, to_dynamic};
+/// use flowbox::nalgebra::{self, dvector};
+///
+/// assert_eq!(to_dynamic(&from_dynamic::<_, Const<2>>(&dvector![1, 2])?), dvector![1, 2]);
+/// assert!(from_dynamic::<_, Const<3>>(&dvector![1, 2]).is_err());
+/// # Ok::<(), flowbox::Error>(())
+/// ```
+pub fn from_dynamic<S: Scalar, D: Dimension>(x: &DVector<S>) -> Result<Vector<S, D>> {
+    Ok(vector_from(dimension_of("the vector", x.len())?, x.as_slice()))
+}
+
+/// A [`Vector`] as a [`DVector`], which the matrices of a step can multiply.
+pub fn to_dynamic<S: Scalar, D: Dimension>(x: &Vector<S, D>) -> DVector<S> {
     DVector::from_column_slice(x.as_slice())
 }

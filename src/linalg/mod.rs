@@ -16,17 +16,19 @@ mod definite;
 mod dimension;
 mod eigenvalues;
 mod inverse;
+mod qr;
 
 pub use choice::ApproximateEigenbasis;
 pub(crate) use choice::{approximate, approximate_inverse, unit_scale};
 pub use complex::ComplexBox;
 pub use definite::is_positive_definite;
-pub use dimension::{Dimension, Matrix, Vector};
-pub(crate) use dimension::{dimension_of, to_dynamic, vector_from};
+pub use dimension::{Dimension, Matrix, Vector, from_dynamic, to_dynamic};
+pub(crate) use dimension::{dimension_of, vector_from};
 pub use eigenvalues::eigenvalues;
 pub(crate) use eigenvalues::eigenvalues_of_product;
 pub use inverse::inverse;
 pub use nalgebra::{Const, DMatrix, DVector, Dyn};
+pub use qr::Qr;
 
 use crate::Result;
 use crate::interval::{IntervalScalar, logarithm};

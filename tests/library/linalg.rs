@@ -76,3 +76,24 @@ fn shapes_that_do_not_fit_give_no_false_answer() {
     assert!(linalg::product(&ones(2, 3), &ones(2, 3)).iter().all(|entry| *entry == Interval::ENTIRE));
     assert_eq!(linalg::product(&ones(2, 0), &ones(0, 3)), DMatrix::zeros(2, 3));
 }
+
+#[test]
+fn qr_encloses_the_matrix_and_follows_its_heaviest_column() {
+    let exact = Interval::from_integer;
+    for (entries, scale) in [([3, 1, 4, -2], 0), ([3, 6, 4, 8], 0), ([3, 1, 4, -2], 800), ([3, 0, 4, 0], -800)] {
+        let a = DMatrix::from_row_slice(2, 2, &entries.map(|entry| exact(entry).mul_power_of_two(scale)));
+        let qr = linalg::Qr::new(&a, &[exact(100), exact(1)]).unwrap();
+        assert!((qr.q() * qr.r()).iter().zip(&a).all(|(found, entry)| found.contains(entry)));
+        assert!(
+            (qr.q() * qr.q_inverse() - DMatrix::identity(2, 2))
+                .iter()
+                .all(|x| x.contains_zero() && x.magnitude() < 1e-14)
+        );
+        assert!((qr.q()[(0, 0)].approximate() - 0.6).abs() < 1e-15, "{qr:?}");
+    }
+    let second_first = linalg::Qr::new(&DMatrix::identity(2, 2), &[exact(0), exact(1)]).unwrap();
+    assert_eq!(second_first.q()[(1, 0)], exact(1));
+    assert!(linalg::Qr::new(&DMatrix::zeros(2, 3), &[exact(1); 2]).is_err());
+    assert!(linalg::Qr::new(&DMatrix::zeros(2, 2), &[exact(1)]).is_err());
+    assert!(linalg::Qr::<Interval>::new(&DMatrix::zeros(0, 0), &[]).unwrap().r().is_empty());
+}

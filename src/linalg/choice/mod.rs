@@ -12,13 +12,25 @@ pub(crate) use inverse::approximate_inverse;
 
 use nalgebra::DMatrix;
 
-use super::product;
+use super::{log2_norm, product};
 use crate::Result;
 use crate::interval::IntervalScalar;
+use crate::interval::logarithm::exp2;
 
 /// Roughly the factor that gives a vector length one.
 pub(crate) fn unit_scale<'a, S: IntervalScalar>(entries: impl Iterator<Item = &'a S>) -> Result<S> {
     Ok(entries.fold(S::zero(), |sum, entry| sum + entry.sqr()).sqrt()?.recip()?.midpoint())
+}
+
+/// A nearly orthogonal basis that follows the columns of a square matrix, the longest times its weight first.
+pub(super) fn orthogonal_basis<S: IntervalScalar>(a: &DMatrix<S>, weights: &[S]) -> DMatrix<S> {
+    // Sizes are taken relative to the largest, and kept where their squares do not underflow.
+    let (scale, heaviest) = (schur::exponent(log2_norm(a.as_slice())), log2_norm(weights));
+    let mut basis = a.map(|entry| entry.midpoint().mul_power_of_two(-scale).approximate());
+    let mut weights: Vec<f64> =
+        weights.iter().map(|weight| exp2((weight.approximate_log2() - heaviest).max(-200.0))).collect();
+    approximate::orthonormalize(basis.as_mut_slice(), &mut weights);
+    basis.map(S::from_f64)
 }
 
 /// An orthogonal basis before each factor of a cyclic product. They follow the factors, so the product does not wrap.
