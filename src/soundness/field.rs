@@ -31,6 +31,12 @@ impl<D: Dimension> PolynomialField<D> {
     pub(super) fn with_parameter<E>(&self, parameter: &'static str, dimension: E) -> PolynomialField<E> {
         PolynomialField { equations: self.equations.clone(), parameter, dimension }
     }
+
+    /// Makes sure that the parameter matters.
+    pub(super) fn with_parameter_in_drift(mut self) -> Self {
+        self.equations.iter_mut().for_each(|terms| terms[0].1.push(Factor::Parameter));
+        self
+    }
 }
 
 impl<D: Dimension> VectorField for PolynomialField<D> {

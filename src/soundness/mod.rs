@@ -15,6 +15,8 @@
 //! release may add laws, and may draw other cases from the same seed.
 
 mod field;
+mod function_laws;
+mod lopsided;
 mod quadric;
 mod region;
 mod runner;
@@ -22,8 +24,12 @@ mod sample;
 mod scalar_laws;
 mod section_laws;
 mod set_laws;
+mod step_laws;
+mod views;
 
 pub use field::{PolynomialField, fields};
+/// The version that the strategies are for, so that you need no dependency of your own.
+pub use proptest;
 pub use quadric::{Quadric, sections};
 pub use region::regions;
 pub use runner::Counterexample;
@@ -75,7 +81,8 @@ impl Laws {
     }
 
     /// Checks that the sets made by `enclose` keep hold of sample points, through the flows and Poincaré maps of
-    /// random polynomial fields. The points themselves are followed in double words.
+    /// random polynomial fields, and through steps that have the truth at the edge of their intervals. The points
+    /// themselves are followed in double words.
     ///
     /// ```
     /// use flowbox::soundness::Laws;
@@ -88,7 +95,8 @@ impl Laws {
         dimension: D,
         enclose: impl Fn(&Region<S, D>) -> Result<X>,
     ) -> Result<(), Counterexample> {
-        set_laws::check(self, dimension, &enclose)
+        set_laws::check(self, dimension, &enclose)?;
+        step_laws::check(self, dimension, &enclose)
     }
 
     /// Checks that a section's values, gradient and constraint agree with one another within a bounded box.

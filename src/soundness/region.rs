@@ -5,6 +5,7 @@ use std::fmt;
 use nalgebra::{DMatrix, U1};
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::sample::select;
 
 use crate::interval::logarithm::power_of_two;
 use crate::linalg::Vector;
@@ -18,6 +19,18 @@ pub(super) struct Shape {
     edges: Vec<i32>,
     skewed: bool,
     pub(super) smallness: i32,
+}
+
+/// Other ways to describe the same exact region.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Blur {
+    None,
+    /// The centre lies at one end of a wide interval.
+    Center,
+    /// The edges lie at the outer ends of wide intervals.
+    Edges,
+    /// One edge is given as two halves, so there are more edges than variables.
+    SplitEdge,
 }
 
 impl Shape {
@@ -45,6 +58,20 @@ impl Shape {
         let sides = || center.map_with_location(|i, _, center| center + edges[(i, i)].symmetric());
         skewed.flatten().unwrap_or_else(|| Region::from_box(sides()))
     }
+
+    pub(super) fn blurred_region<S: IntervalScalar, D: Dimension>(&self, dimension: D, blur: Blur) -> Region<S, D> {
+        let (n, span) = (self.center.len(), |a: f64, b: f64| S::from_f64(a).hull(&S::from_f64(b)));
+        let lead = if blur == Blur::Center { power_of_two(-self.smallness) } else { 0.0 };
+        let center = Vector::from_fn_generic(dimension, U1, |i, _| self.center::<S>(i) + span(0.0, lead));
+        let edges =
+            DMatrix::from_fn(n, n + usize::from(blur == Blur::SplitEdge), |i, j| match (blur, self.edge(i, j % n)) {
+                (Blur::Edges, edge) => span(edge / 2.0, edge),
+                (Blur::SplitEdge, edge) if j % n == 0 => S::from_f64(edge / 2.0),
+                (_, edge) => S::from_f64(edge),
+            });
+        let blurred = Region::affine(&center, &edges, &vec![S::one(); edges.ncols()]).ok();
+        blurred.filter(|_| blur != Blur::None).unwrap_or_else(|| self.region(dimension))
+    }
 }
 
 impl fmt::Debug for Shape {
@@ -59,6 +86,11 @@ impl fmt::Debug for Shape {
 pub(super) fn shapes(n: usize) -> impl Strategy<Value = Shape> {
     (vec(-8..=8, n), vec(-4..=4, n * n), any::<bool>(), prop_oneof![3 => 4..9, 2 => 9..30, 1 => 30..70])
         .prop_map(|(center, edges, skewed, smallness)| Shape { center, edges, skewed, smallness })
+}
+
+/// The coordinates of a few points within a region. An unsound set loses its corners first.
+pub(super) fn coordinates(n: usize) -> impl Strategy<Value = Vec<Vec<f64>>> {
+    vec(vec(select(vec![1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 0.0, 0.375]), n), 1..=4)
 }
 
 /// Boxes and parallelepipeds centred in [−1, 1]ⁿ, with half-edges from 1/16 down to nothing.

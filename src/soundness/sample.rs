@@ -1,5 +1,6 @@
 //! Random intervals, each with members that are known exactly.
 
+use std::f64::consts::FRAC_PI_2;
 use std::fmt;
 
 use num_rational::BigRational;
@@ -52,6 +53,12 @@ impl Sample {
         vec![if straddles { BigRational::zero() } else { (&lower + &upper) / exact(2.0) }, lower, upper]
     }
 
+    /// An interval that shares this one's upper end, and lies on either side of it.
+    pub(super) fn touching(&self, other: &Self) -> Self {
+        let (a, b) = (self.range.sup(), other.range.sup());
+        Self { range: Interval::or_entire(a.min(b), a.max(b)), ..*self }
+    }
+
     pub(super) fn enclose<S: IntervalScalar>(&self) -> S {
         if S::PRECISION <= 53 || self.nudge == 0 {
             return S::from_interval(self.range);
@@ -81,6 +88,14 @@ pub(super) fn samples() -> impl Strategy<Value = Sample> {
         let b = [a, a.next_up(), b, b][shape as usize];
         Sample { range: Interval::or_entire(a.min(b), a.max(b)), nudge }
     })
+}
+
+/// Narrow intervals around ±1 and the multiples of π/2, where functions peak, have poles or end.
+pub(super) fn samples_near_landmarks() -> impl Strategy<Value = Sample> {
+    let turns = prop_oneof![3 => -8..=8, 1 => -1_000_000..1_000_000].prop_map(|k| f64::from(k) * FRAC_PI_2);
+    let reach = || prop_oneof![3 => (-52..0).prop_map(power_of_two), 1 => Just(0.0)];
+    (prop_oneof![3 => turns, 2 => select(vec![0.0, 1.0, -1.0])], reach(), reach())
+        .prop_map(|(x, below, above)| Sample { range: Interval::or_entire(x - below, x + above), nudge: 0 })
 }
 
 /// Intervals of every kind: points, narrow and wide, with ordinary, subnormal, huge and infinite ends.

@@ -5,6 +5,7 @@ use proptest::collection::vec;
 use super::Laws;
 use super::runner::{Outcome, Tally, require};
 use crate::field::Scalars;
+use crate::interval::logarithm::power_of_two;
 use crate::linalg::{self, Vector};
 use crate::{Dimension, IntervalScalar, Section, Verdict};
 
@@ -34,10 +35,12 @@ pub(super) fn check<S: IntervalScalar, D: Dimension>(
     let (tallies, places) = (Tallies::default(), || vec(0..=GRID, within.len()));
     let segments = proptest::strategy::Strategy::prop_map([places(), places()], |ends| ends.map(|end| Point(at(&end))));
     laws.run(256, segments, |[Point(p), Point(q)]| {
-        // Long segments test the bounds over boxes, and short ones pin the gradient down.
-        for shortness in [0, 3, 10, 20] {
-            let near = p.zip_map(q, |p, q| ((q - &p).mul_power_of_two(-shortness) + p).midpoint());
-            segment(section, p, &near, &tallies)?;
+        // Long segments test the bounds over boxes, short ones pin the gradient down, and the shortest the rounding.
+        for shortness in [0, 3, 10, 20, 26, 40] {
+            segment(section, p, &along(p, q, power_of_two(-shortness)), &tallies)?;
+        }
+        if let Some([p, q]) = roughest_part(section, [p.clone(), q.clone()]) {
+            segment(section, &p, &q, &tallies)?;
         }
         constraint(section, [p.clone(), q.clone()], &tallies.decided)
     })?;
@@ -59,6 +62,32 @@ fn span<S: IntervalScalar, D: Dimension>(p: &Vector<S, D>, q: &Vector<S, D>) -> 
     p.zip_map(q, |p, q| p.hull(&q))
 }
 
+/// A point of the box between `p` and `q`, about `share` of the way.
+fn along<S: IntervalScalar, D: Dimension>(p: &Vector<S, D>, q: &Vector<S, D>, share: f64) -> Vector<S, D> {
+    p.zip_map(q, |p, q| {
+        let point = ((q.clone() - &p) * S::from_f64(share) + &p).midpoint();
+        if p.hull(&q).contains(&point) { point } else { p }
+    })
+}
+
+/// Bisects toward where the gradient explains the change of α least, which closes in on a jump.
+fn roughest_part<S: IntervalScalar, D: Dimension>(
+    section: &impl Section<S, D>,
+    mut ends: [Vector<S, D>; 2],
+) -> Option<[Vector<S, D>; 2]> {
+    let unexplained = |p: &Vector<S, D>, q: &Vector<S, D>| {
+        let gradient = section.gradient(&along(p, q, 0.5)).ok()?;
+        let predicted = S::dot(gradient.as_slice(), &linalg::difference(q.as_slice(), p.as_slice()));
+        Some((section.value(q).ok()? - section.value(p).ok()? - predicted).approximate_log2())
+    };
+    for _ in 0..16 {
+        let cut = along(&ends[0], &ends[1], 0.47);
+        let in_first_part = unexplained(&ends[0], &cut)? > unexplained(&cut, &ends[1])?;
+        ends[usize::from(in_first_part)] = cut;
+    }
+    Some(ends)
+}
+
 fn segment<S: IntervalScalar, D: Dimension>(
     section: &impl Section<S, D>,
     p: &Vector<S, D>,
@@ -67,12 +96,22 @@ fn segment<S: IntervalScalar, D: Dimension>(
 ) -> Outcome {
     let hull = span(p, q);
     let both = |x: &Vector<S, D>| Ok((section.value(x)?, section.gradient(x)?));
-    let all = || Ok([both(&hull)?, both(p)?, both(q)?]);
-    let Some([(value, gradient), at_p, at_q]) = tallies.answers.answer(all())? else { return Ok(()) };
+    // A bound that is taken from the ends alone misses the inside, or the other corners.
+    let (inside, corner) =
+        (along(p, q, 0.47), p.map_with_location(|i, _, p| if i % 2 == 0 { q[i].clone() } else { p }));
+    let all = || Ok([both(&hull)?, both(p)?, both(q)?, both(&inside)?, both(&corner)?]);
+    let Some([(value, gradient), at_p, at_q, at_inside, at_corner]) = tallies.answers.answer(all())? else {
+        return Ok(());
+    };
     let (sides, meet) = (hull.as_slice(), |a: &S, b: &S| a.intersection(b).is_some());
-    for (x, (own_value, own_gradient)) in [(p, &at_p), (q, &at_q)] {
+    let over_box = section.value_over(&Scalars, sides).ok().flatten();
+    for (x, (own_value, own_gradient)) in [(p, &at_p), (q, &at_q), (&inside, &at_inside), (&corner, &at_corner)] {
         let (law, x) = ("a bound over a box holds at its points", x.as_slice());
         require!(meet(&value, own_value), law, "α is {value:?} on {sides:?}, but {own_value:?} at {x:?}");
+        for other in over_box.iter().chain(&section.value_over(&Scalars, x).ok().flatten()) {
+            let law = "value_over agrees with value";
+            require!(meet(other, own_value), law, "it gives {other:?} on or around {x:?}, where α is {own_value:?}");
+        }
         let (wide, own) = (gradient.as_slice(), own_gradient.as_slice());
         require!(own.len() == x.len(), "the gradient has an entry for each variable", "∇α is {own:?} at {x:?}");
         require!(
@@ -88,9 +127,6 @@ fn segment<S: IntervalScalar, D: Dimension>(
         "the gradient is that of α",
         "across {sides:?}, α changes by {change:?}, but the gradient gives {predicted:?}"
     );
-    if let Ok(Some(other)) = section.value_over(&Scalars, p.as_slice()) {
-        require!(meet(&other, &at_p.0), "value_over agrees with value", "they give {other:?} and {:?}", at_p.0);
-    }
     let narrow = |x: &S| x.is_finite() && x.width().approximate_log2() < x.approximate_log2().max(0.0) - 8.0;
     tallies.sharp.record(narrow(&at_p.0) && at_p.1.iter().all(narrow), || {
         format!("α is {:?} and ∇α is {:?} at {:?}", at_p.0, at_p.1.as_slice(), p.as_slice())
@@ -109,24 +145,25 @@ fn constraint<S: IntervalScalar, D: Dimension>(
     if first == second || section.value(&span(&ends[0], &ends[1])).is_err() {
         return Ok(());
     }
-    let mut known: Option<(Verdict, Vector<S, D>)> = None;
+    let (outer, mut boxes) = (ends.clone(), Vec::new());
     for _ in 0..40 {
-        let hull = span(&ends[0], &ends[1]);
-        let verdict = section.constraint(&hull);
-        if verdict != Verdict::Undecided {
-            let (earlier, outer) = known.get_or_insert_with(|| (verdict, hull.clone()));
-            let (law, outer, inner) = ("verdicts on a point of the section agree", outer.as_slice(), hull.as_slice());
-            require!(
-                verdict == *earlier,
-                law,
-                "the constraint is {earlier:?} on {outer:?}, but {verdict:?} on {inner:?}"
-            );
-        }
+        boxes.push(span(&ends[0], &ends[1]));
         // An uneven cut seldom lands on the section itself, which would end the search.
-        let cut = ends[0].zip_map(&ends[1], |p, q| ((q - &p) * S::from_f64(0.47) + p).midpoint());
-        let inside = hull.iter().zip(&cut).all(|(side, x)| side.contains(x));
-        let Some(side) = sign(&cut).filter(|_| inside) else { break };
+        let cut = along(&ends[0], &ends[1], 0.47);
+        let Some(side) = sign(&cut) else { break };
         ends[usize::from(side != first)] = cut;
+    }
+    // These have the zero at a corner, far from their middle.
+    let least = span(&ends[0], &ends[1]);
+    for (end, share) in outer.iter().flat_map(|end| [1.0, 0.25, 0.03].map(|share| (end, share))) {
+        boxes.push(span(&least, &along(&ends[0], end, share)));
+    }
+    let verdicts = boxes.iter().map(|hull| (section.constraint(hull), hull.as_slice()));
+    let mut verdicts = verdicts.filter(|(verdict, _)| *verdict != Verdict::Undecided);
+    let known = verdicts.next();
+    for ((earlier, outer), (verdict, inner)) in known.iter().cycle().zip(verdicts) {
+        let law = "verdicts on a point of the section agree";
+        require!(verdict == *earlier, law, "the constraint is {earlier:?} on {outer:?}, but {verdict:?} on {inner:?}");
     }
     decided.record(known.is_some(), || format!("it is undecided near {:?}", ends[0].as_slice()));
     Ok(())

@@ -2,25 +2,22 @@
 
 use std::fmt;
 
-use nalgebra::{DMatrix, DVector, Dyn};
-use proptest::collection::vec;
+use nalgebra::{DVector, Dyn};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::region::{Shape, shapes};
+use super::region::{Shape, coordinates, shapes};
 use super::runner::{Outcome, Tally, require};
-use super::{Counterexample, Laws, PolynomialField, Quadric, fields, sections};
-use crate::linalg::{self, vector_from};
-use crate::section::Level;
+use super::views::{Point, Probe, Views, meet, probes};
+use super::{Counterexample, Laws, PolynomialField, Quadric, fields};
+use crate::linalg::vector_from;
 use crate::{
-    Dimension, DoubleWord, Doubleton, IntervalScalar, Method, PoincareMap, Region, RepresentableSet, Result, Section,
-    Settings, Solver, limits,
+    Dimension, DoubleWord, Doubleton, IntervalScalar, Method, PoincareMap, Region, RepresentableSet, Result, Settings,
+    Solver, limits,
 };
 
 /// A range for the field's parameter, and its ends.
 const PARAMETER: [&str; 3] = ["[0.99, 1.01]", "0.99", "1.01"];
-
-type Point = DVector<DoubleWord>;
 
 #[derive(Clone)]
 struct Case {
@@ -33,9 +30,7 @@ struct Case {
     mixed: bool,
     /// The coordinates of sample points within the region.
     samples: Vec<Vec<f64>>,
-    /// Two rows of A, and y, for `affine_transform`.
-    transform: [Vec<i32>; 3],
-    quadric: Quadric,
+    probe: Probe,
     /// The precision of the set's backend.
     bits: u32,
 }
@@ -43,12 +38,9 @@ struct Case {
 fn cases(n: usize, bits: u32) -> impl Strategy<Value = Case> {
     let time = (1..=12, select(vec![1.0, 1.0, 1.0, -1.0])).prop_map(|(count, sign)| sign * f64::from(count) / 16.0);
     let coarse = proptest::option::weighted(0.75, (2..=6_usize, -14..=-6));
-    // An unsound set loses its corners first.
-    let samples = vec(vec(select(vec![1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 0.0, 0.375]), n), 1..=4);
-    let row = || vec(-3..=3, n);
     let flow = (fields(Dyn(n)), proptest::bool::weighted(0.25), time, coarse, proptest::bool::weighted(0.7));
-    (shapes(n), flow, samples, [row(), row(), row()], sections(Dyn(n))).prop_map(
-        move |(shape, (field, ranged, time, coarse, mixed), samples, transform, quadric)| Case {
+    (shapes(n), flow, coordinates(n), probes(n)).prop_map(
+        move |(shape, (field, ranged, time, coarse, mixed), samples, probe)| Case {
             shape,
             field,
             ranged,
@@ -56,8 +48,7 @@ fn cases(n: usize, bits: u32) -> impl Strategy<Value = Case> {
             coarse,
             mixed,
             samples,
-            transform,
-            quadric,
+            probe,
             bits,
         },
     )
@@ -65,10 +56,9 @@ fn cases(n: usize, bits: u32) -> impl Strategy<Value = Case> {
 
 impl fmt::Debug for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [first, second, y] = &self.transform;
         writeln!(f, "region {:?}, sampled at the coordinates {:?}", self.shape, self.samples)?;
-        writeln!(f, "field {:?}, from t = 0 to {}", self.field(Dyn(y.len())), self.time)?;
-        write!(f, "A = [{first:?}, {second:?}], y = {y:?}, {:?}", self.quadric)
+        writeln!(f, "field {:?}, from t = 0 to {}", self.field(Dyn(self.probe.dimension())), self.time)?;
+        write!(f, "{:?}", self.probe)
     }
 }
 
@@ -95,7 +85,7 @@ impl Case {
     }
 
     fn reference(&self, parameter: &'static str) -> Solver<DoubleWord, Dyn> {
-        let field = self.field.with_parameter(if self.ranged { parameter } else { "1" }, Dyn(self.quadric.axes.len()));
+        let field = self.field.with_parameter(if self.ranged { parameter } else { "1" }, Dyn(self.probe.dimension()));
         let settings = Settings::default().with_log2_tolerance(-f64::from(self.bits.min(90) + 20));
         Solver::new(field).with_settings(settings.with_max_steps(60).with_max_time(2.0))
     }
@@ -103,7 +93,7 @@ impl Case {
     /// The quadric, moved into the way of the region's centre. There is none if the centre runs off.
     fn section(&self) -> Option<Quadric> {
         let (solver, time) = (self.reference("1"), DoubleWord::from_f64(self.time));
-        let center = Point::from_vec(self.shape.point(&vec![0.0; self.quadric.axes.len()]));
+        let center = Point::from_vec(self.shape.point(&vec![0.0; self.probe.dimension()]));
         let end = solver.flow(&Doubleton::from_box(center), 0, time).ok()?.hull().clone();
         let velocity = solver.field().ok()?.value(&time, end.as_slice()).ok()?.map(|entry| entry.approximate());
         let speed = velocity.iter().fold(1e-3, |speed, entry| entry.abs().max(speed));
@@ -111,7 +101,7 @@ impl Case {
         let axis = |(i, &[_, tilt, curvature]): (usize, &[f64; 3])| {
             [short(end[i].approximate()), short(velocity[i] / speed + tilt / 4.0), curvature / 2.0]
         };
-        let axes = self.quadric.axes.iter().enumerate().map(axis).collect();
+        let axes = self.probe.quadric.axes.iter().enumerate().map(axis).collect();
         end.iter().all(|side| side.approximate().abs() < 4.0).then_some(Quadric { axes })
     }
 
@@ -126,46 +116,6 @@ impl Case {
             Truth { start, end, crossing: image.map(|image| (*image.return_time(), image.state())) }
         };
         self.samples.iter().zip(solvers.iter().cycle()).map(truth).collect()
-    }
-
-    fn transform<S: IntervalScalar>(&self) -> (DMatrix<S>, Vec<S>) {
-        let (exact, y) = (|entry: &i32| S::from_integer((*entry).into()), &self.transform[2]);
-        (DMatrix::from_fn(2, y.len(), |i, j| exact(&self.transform[i][j])), y.iter().map(exact).collect())
-    }
-
-    fn transformed(&self, x: &Point) -> Point {
-        let (a, y) = self.transform();
-        linalg::apply(&a, &linalg::difference(x.as_slice(), &y))
-    }
-}
-
-fn meet<S: IntervalScalar>(law: &'static str, what: &str, found: &[S], truth: &[DoubleWord]) -> Outcome {
-    require!(found.len() == truth.len(), law, "{what} has {} entries instead of {}", found.len(), truth.len());
-    for (i, (found, truth)) in found.iter().zip(truth).enumerate() {
-        let meets = found.convert::<DoubleWord>().intersection(truth).is_some();
-        require!(meets, law, "{what} has {found:?} in entry {i}, but a sample point gives {truth:.20}");
-    }
-    Ok(())
-}
-
-/// The results of `hull`, `enclosure`, `affine_transform` and `eval`.
-struct Views<S>([Vec<S>; 4]);
-
-const VIEWS: [&str; 4] = ["hull()", "enclosure()", "affine_transform(A, y)", "eval(α)"];
-
-impl<S: IntervalScalar> Views<S> {
-    fn of<D: Dimension>(set: &impl RepresentableSet<S, D>, case: &Case) -> Result<Self> {
-        let (a, y) = case.transform();
-        let transformed = set.affine_transform(&a, &vector_from(set.center().shape_generic().0, &y))?;
-        let (enclosure, level) = (set.enclosure()?, set.eval(&Level(&case.quadric))?);
-        let views = [set.hull().as_slice(), enclosure.as_slice(), transformed.as_slice(), level.as_slice()];
-        Ok(Self(views.map(<[S]>::to_vec)))
-    }
-
-    fn hold(&self, law: &'static str, context: &str, case: &Case, x: &Point) -> Outcome {
-        let (transformed, level) = (case.transformed(x), Point::from_iterator(1, case.quadric.value(x)));
-        let mut views = VIEWS.iter().zip(&self.0).zip([x, x, &transformed, &level]);
-        views.try_for_each(|((name, found), truth)| meet(law, &format!("{context}{name}"), found, truth.as_slice()))
     }
 }
 
@@ -204,25 +154,25 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D,
     fn containment(&self, case: &Case) -> Outcome {
         let Some(section) = case.section() else { return Ok(()) };
         let start = (self.enclose)(&case.shape.region(self.dimension));
-        let start = start.and_then(|set| Ok((Views::of(&set, case)?, set)));
+        let start = start.and_then(|set| Ok((Views::of(&set, &case.probe)?, set)));
         let Some((views, set)) = self.starts.answer(start)? else { return Ok(()) };
         let truths = case.truths(&section);
-        truths.iter().try_for_each(|truth| views.hold("a set contains its region", "", case, &truth.start))?;
+        truths.iter().try_for_each(|truth| views.hold("a set contains its region", "", &case.probe, &truth.start))?;
         for settings in case.settings(self.laws) {
             let context = match case.coarse.filter(|_| self.laws.settings.is_none()) {
                 Some((order, bits)) => format!("with {:?} of order {order}, tolerance 2^{bits}, ", settings.method()),
                 None => format!("with {:?}, ", settings.method()),
             };
             let solver = Solver::new(case.field(self.dimension)).with_settings(settings);
-            let end = solver.flow(&set, 0, S::from_f64(case.time)).and_then(|end| Views::of(&end, case));
+            let end = solver.flow(&set, 0, S::from_f64(case.time)).and_then(|end| Views::of(&end, &case.probe));
             if let Some(views) = self.flows.answer(end)? {
                 let mut ends = truths.iter().filter_map(|truth| truth.end.as_ref());
-                ends.try_for_each(|x| views.hold("a set keeps its points under the flow", &context, case, x))?;
+                ends.try_for_each(|x| views.hold("a set keeps its points under the flow", &context, &case.probe, x))?;
             }
             if truths.iter().all(|truth| truth.crossing.is_none()) {
                 continue;
             }
-            let (a, y) = case.transform();
+            let (a, y) = case.probe.transform();
             let map = PoincareMap::from_solver(solver, &section).with_start_on_section(false);
             let map = map.with_transform(a, &vector_from(self.dimension, &y));
             let Some(image) = self.maps.answer(map.apply(&set))? else { continue };
@@ -232,7 +182,7 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D,
                 meet(law, &on("the return time"), std::slice::from_ref(image.return_time()), &[*time])?;
                 meet(law, &on("the image"), image.state().as_slice(), x.as_slice())?;
                 let local = image.local().map_or(&[][..], DVector::as_slice);
-                meet(law, &on("A(image - y)"), local, case.transformed(x).as_slice())?;
+                meet(law, &on("A(image - y)"), local, case.probe.transformed(x).as_slice())?;
             }
         }
         Ok(())
@@ -245,11 +195,11 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D,
         case.shape.smallness = 20;
         let solver = Solver::new(case.field(self.dimension));
         let end = (self.enclose)(&case.shape.region(self.dimension))
-            .and_then(|set| Views::of(&solver.flow(&set, 0, S::from_f64(1.0 / 64.0))?, &case));
+            .and_then(|set| Views::of(&solver.flow(&set, 0, S::from_f64(1.0 / 64.0))?, &case.probe));
         let context = "with the half-edges rescaled to at most 2^-20, at t = 1/64";
-        let Views(views) = end.map_err(|error| Counterexample::new(law, format!("{context}: {error}")))?;
+        let views = end.map_err(|error| Counterexample::new(law, format!("{context}: {error}")))?;
         let allowed = 1e-4 * (self.dimension.value() as f64).powi(2);
-        for (name, view) in VIEWS.iter().zip(&views) {
+        for (name, view) in views.of_points() {
             let narrow = view.iter().all(|entry| entry.to_interval().width().sup() < allowed);
             require!(narrow, law, "{context}, {name} gave {view:?}");
         }

@@ -1,5 +1,6 @@
 //! Broken implementations, each of which the laws must catch. Each passes once its flaw is taken out.
 
+mod doubletons;
 mod scalars;
 mod sections;
 mod sets;
