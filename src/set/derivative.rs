@@ -15,7 +15,8 @@ use crate::linalg::{self, Dimension, Vector};
 /// Any set, carrying the derivative of the flow with respect to the initial state and the parameters.
 ///
 /// This is the C¹ Lohner method: the derivative is kept in doubleton form, as a point matrix, plus the largest errors
-/// along directions of their own, plus the rest in a moving frame.
+/// along directions of their own, plus the rest in a moving frame. With the feature `serde` it is stored exactly, if
+/// its set can be.
 ///
 /// ```
 /// use flowbox::nalgebra::{self, dvector};
@@ -29,15 +30,15 @@ use crate::linalg::{self, Dimension, Vector};
 /// ```
 #[derive(Clone, Debug)]
 pub struct WithDerivative<S, X> {
-    set: X,
+    pub(super) set: X,
     /// The first columns are along the initial directions, the rest along parameters.
-    point: DMatrix<S>,
-    remainder: Remainder<S>,
-    ledger: Ledger<S>,
-    directions: usize,
+    pub(super) point: DMatrix<S>,
+    pub(super) remainder: Remainder<S>,
+    pub(super) ledger: Ledger<S>,
+    pub(super) directions: usize,
     /// The parameters that the last columns belong to.
-    parameters: Option<u64>,
-    scratch: Scratch<S>,
+    pub(super) parameters: Option<u64>,
+    pub(super) scratch: Scratch<S>,
 }
 
 impl<S: IntervalScalar, X> WithDerivative<S, X> {
@@ -131,6 +132,8 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> RepresentableSe
     delegate_set!(inner);
 
     fn advance(&mut self, step: &Step<S>) -> Result<()> {
+        // A stored derivative and its set are loaded apart, so their sizes may differ.
+        check_size("the step", step.point().len(), self.point.nrows())?;
         self.set.advance(step)?;
         self.follow_parameters(step);
         let jacobian = step.jacobian()?.as_slice();

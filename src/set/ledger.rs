@@ -14,9 +14,9 @@ use crate::linalg;
 #[derive(Clone, Debug)]
 pub(super) struct Ledger<S> {
     /// Point columns.
-    directions: DMatrix<S>,
+    pub(super) directions: DMatrix<S>,
     /// A row for each direction.
-    amounts: DMatrix<S>,
+    pub(super) amounts: DMatrix<S>,
     ranking: Ranking,
     scratch: Scratch<S>,
 }
@@ -28,6 +28,11 @@ impl<S: IntervalScalar> Ledger<S> {
         let (directions, amounts) =
             (DMatrix::zeros(rows, ranking.entries()), DMatrix::zeros(ranking.entries(), columns));
         Self { directions, amounts, ranking, scratch: Scratch::default() }
+    }
+
+    #[cfg(feature = "serde")]
+    pub(super) fn from_parts(directions: DMatrix<S>, amounts: DMatrix<S>) -> Self {
+        Self { ranking: Ranking::of(&amounts), directions, amounts, scratch: Scratch::default() }
     }
 
     pub(super) fn add_columns(&mut self, count: usize) {

@@ -120,7 +120,15 @@ impl<S: IntervalScalar> Remainder<S> {
     /// Whether the sizes fit together, which a stored set must show before it is used.
     #[cfg(feature = "serde")]
     pub(super) fn is_vector_of(&self, n: usize) -> bool {
-        let fits = |frame: &Frame<S>| frame.basis.len() == n * n && frame.coordinates.len() == n;
-        self.rows == n && self.hull.len() == n && (1..=2).contains(&self.frames.len()) && self.frames.iter().all(fits)
+        self.has_shape(n, 1)
+    }
+
+    #[cfg(feature = "serde")]
+    pub(super) fn has_shape(&self, n: usize, columns: usize) -> bool {
+        let fits = |frame: &Frame<S>| frame.basis.len() == n * n && frame.coordinates.len() == n * columns;
+        self.rows == n
+            && self.hull.len() == n * columns
+            && (1..=2).contains(&self.frames.len())
+            && self.frames.iter().all(fits)
     }
 }

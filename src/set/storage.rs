@@ -9,19 +9,23 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::affine::AffineSet;
 use super::any::Inner;
+use super::ledger::Ledger;
 use super::polynomial::StoredPolynomial;
 use super::region::Whole;
 use super::remainder::Remainder;
-use super::{AnySet, BoxSet, Doubleton, Parallelepiped, Polynomial, Region, RepresentableSet, Tripleton};
+use super::scratch::Scratch;
+use super::{
+    AnySet, BoxSet, Doubleton, Parallelepiped, Polynomial, Region, RepresentableSet, Tripleton, WithDerivative,
+};
 use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{Dimension, Vector, dimension_of, vector_from};
 use crate::{Error, Result};
 
-/// A change to anything in [`Stored`], the remainder and its frames included, needs a new format.
+/// A change to anything in [`Stored`] or [`StoredDerivative`], the remainder and its frames included, needs a new format.
 #[derive(Serialize, Deserialize)]
-enum Format<S> {
+enum Format<T> {
     #[serde(rename = "format-1")]
-    First(Stored<S>),
+    First(T),
 }
 
 /// Matrices are stored by columns.
@@ -122,7 +126,7 @@ macro_rules! stored {
 
         impl<'de, S: IntervalScalar + Deserialize<'de>, D: Dimension> Deserialize<'de> for $name<S, D> {
             fn deserialize<R: Deserializer<'de>>(deserializer: R) -> Result<Self, R::Error> {
-                let Format::First($stored) = Format::<S>::deserialize(deserializer)?;
+                let Format::First($stored) = Format::<Stored<S>>::deserialize(deserializer)?;
                 $load.map_err(R::Error::custom)
             }
         }
@@ -142,3 +146,45 @@ stored!(Parallelepiped, |set| Stored::of_affine(&set.0), Affine => Parallelepipe
 stored!(Doubleton, |set| Stored::of_affine(&set.0), Affine => Doubleton);
 stored!(Tripleton, |set| Stored::of_affine(&set.0), Affine => Tripleton);
 stored!(Polynomial, |set| Stored::Polynomial(set.store()), Polynomial => std::convert::identity);
+
+/// The derivative is `point` + `edges`·`amounts` + `remainder`. Its first columns are along the initial `directions`.
+#[derive(Serialize, Deserialize)]
+struct StoredDerivative<S, X> {
+    set: X,
+    rows: usize,
+    directions: usize,
+    point: Vec<S>,
+    edges: Vec<S>,
+    amounts: Vec<S>,
+    remainder: Remainder<S>,
+}
+
+impl<S: IntervalScalar + Serialize, X: Serialize> Serialize for WithDerivative<S, X> {
+    fn serialize<W: Serializer>(&self, serializer: W) -> Result<W::Ok, W::Error> {
+        let [point, edges, amounts] =
+            [&self.point, &self.ledger.directions, &self.ledger.amounts].map(|a| a.as_slice().to_vec());
+        let (rows, directions, remainder) = (self.point.nrows(), self.directions, self.remainder.clone());
+        Format::First(StoredDerivative { set: &self.set, rows, directions, point, edges, amounts, remainder })
+            .serialize(serializer)
+    }
+}
+
+impl<'de, S: IntervalScalar + Deserialize<'de>, X: Deserialize<'de>> Deserialize<'de> for WithDerivative<S, X> {
+    fn deserialize<R: Deserializer<'de>>(deserializer: R) -> Result<Self, R::Error> {
+        let Format::First(StoredDerivative { set, rows, directions, point, edges, amounts, remainder }) =
+            Format::<StoredDerivative<S, X>>::deserialize(deserializer)?;
+        let columns_of = |a: &[S]| (rows > 0 && a.len().is_multiple_of(rows)).then(|| a.len() / rows);
+        let fits = |&(columns, entries): &(usize, usize)| {
+            directions <= columns
+                && amounts.len() == entries * columns
+                && rows <= crate::limits::DIMENSION
+                && remainder.has_shape(rows, columns)
+        };
+        let (columns, entries) =
+            columns_of(&point).zip(columns_of(&edges)).filter(fits).ok_or_else(|| R::Error::custom(malformed()))?;
+        let ledger =
+            Ledger::from_parts(DMatrix::from_vec(rows, entries, edges), DMatrix::from_vec(entries, columns, amounts));
+        let point = DMatrix::from_vec(rows, columns, point);
+        Ok(Self { set, point, remainder, ledger, directions, parameters: None, scratch: Scratch::default() })
+    }
+}

@@ -43,6 +43,13 @@ impl Ranking {
         Self { sizes: vec![[f64::NEG_INFINITY; 2]; entries] }
     }
 
+    /// The ranking of a ledger that has these amounts, with a row for each entry.
+    #[cfg(feature = "serde")]
+    pub(super) fn of<S: IntervalScalar>(amounts: &nalgebra::DMatrix<S>) -> Self {
+        let size = |i: usize| amounts.row(i).iter().map(S::approximate_log2).fold(f64::NEG_INFINITY, f64::max);
+        Self { sizes: (0..amounts.nrows()).map(|i| [size(i); 2]).collect() }
+    }
+
     pub(super) fn entries(&self) -> usize {
         self.sizes.len()
     }
