@@ -6,6 +6,7 @@
 use nalgebra::DMatrix;
 
 use super::schur::{Entries, Schur, exponent, quotient};
+use crate::choice::{offer_entries, offer_points};
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::exp2;
 use crate::linalg::complex::{ComplexBox, ComplexMatrix};
@@ -101,11 +102,13 @@ impl<S: IntervalScalar> BlockBases<S> {
         let basis = |i: usize, j: usize| quotient(&columns.at(i, j), &largest[j]).mul_power_of_two(self.units[i]);
         let form =
             |i: usize, j: usize| quotient(&d[(i, j)].times(&largest[i]), &largest[j]).mul_power_of_two(self.scale);
-        BlockBasis {
-            basis: ComplexMatrix::of(&DMatrix::from_fn(n, n, |i, j| basis(i, j).midpoint())),
-            form: ComplexMatrix::of(&DMatrix::from_fn(n, n, |i, j| form(i, j).midpoint())),
-            clusters: self.clusters.clone(),
-        }
+        let offered = |entry: &dyn Fn(usize, usize) -> ComplexBox<S>| {
+            let mut matrix = ComplexMatrix::of(&DMatrix::from_fn(n, n, |i, j| entry(i, j).midpoint()));
+            offer_points(matrix.0.as_mut_slice());
+            offer_points(matrix.1.as_mut_slice());
+            matrix
+        };
+        BlockBasis { basis: offered(&basis), form: offered(&form), clusters: self.clusters.clone() }
     }
 }
 
@@ -173,6 +176,7 @@ impl<S: IntervalScalar> BlockBasis<S> {
                 }
             }
         }
+        offer_entries(&mut weights);
         weights
     }
 }

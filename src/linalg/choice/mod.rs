@@ -14,6 +14,7 @@ use nalgebra::DMatrix;
 
 use super::{log2_norm, product};
 use crate::Result;
+use crate::choice::offer_entries;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::exp2;
 
@@ -30,6 +31,7 @@ pub(super) fn orthogonal_basis<S: IntervalScalar>(a: &DMatrix<S>, weights: &[S])
     let mut weights: Vec<f64> =
         weights.iter().map(|weight| exp2((weight.approximate_log2() - heaviest).max(-200.0))).collect();
     approximate::orthonormalize(basis.as_mut_slice(), &mut weights);
+    offer_entries(basis.as_mut_slice());
     basis.map(S::from_f64)
 }
 
@@ -41,6 +43,7 @@ pub(super) fn bases_along<S: IntervalScalar>(factors: &[DMatrix<S>], n: usize) -
         // The leading direction stays first, so that the factors come out nearly triangular.
         let mut weights: Vec<f64> = (0..n).map(|j| if j == 0 { 1e30 } else { 1.0 }).collect();
         approximate::orthonormalize(next.as_mut_slice(), &mut weights);
+        offer_entries(next.as_mut_slice());
         std::mem::replace(&mut basis, next.map(S::from_f64))
     };
     // One lap beforehand lines the first basis up.
