@@ -4,7 +4,7 @@
 //! cargo run --release --features proptest --example custom_set
 //! ```
 
-use flowbox::linalg::{self, DMatrix, DVector, Vector};
+use flowbox::linalg::{self, DMatrix, DVector, Qr, Vector};
 use flowbox::nalgebra::{self, dvector};
 use flowbox::set::Step;
 use flowbox::soundness::Laws;
@@ -29,44 +29,40 @@ fn spread<S: IntervalScalar>(generators: &DMatrix<S>) -> DVector<S> {
     DVector::from_fn(generators.nrows(), |i, _| generators.row(i).iter().fold(S::zero(), |sum, g| sum + g.symmetric()))
 }
 
-/// Roughly how much a generator gains by being wrapped in a box: nothing if it lies along an axis.
-fn obliqueness<S: IntervalScalar>(generator: &[S]) -> f64 {
-    let sizes = generator.iter().map(|entry| entry.approximate().abs());
-    sizes.clone().sum::<f64>() - sizes.fold(0.0, f64::max)
+/// Roughly the square of a generator's length.
+fn size<S: IntervalScalar>(generator: &[S]) -> f64 {
+    generator.iter().map(|entry| entry.approximate().powi(2)).sum()
 }
 
 impl<S: IntervalScalar, D: Dimension> Zonotope<S, D> {
-    fn new(region: &Region<S, D>) -> Self {
-        let center = region.center();
-        let error = center.iter().map(|x| x.clone() - x.midpoint()).collect();
-        Self::covering(center.map(|x| x.midpoint()), &region.generators(), error)
+    fn new(region: &Region<S, D>) -> Result<Self> {
+        let exact = linalg::to_dynamic(&region.center());
+        let center = exact.map(|x| x.midpoint());
+        Self::covering(&center, &region.generators(), exact - &center)
     }
 
     /// A zonotope of points that contains `center` + Σ [−1, 1]·(column j of `generators`) + `error`.
-    fn covering(center: Vector<S, D>, generators: &DMatrix<S>, mut error: Vec<S>) -> Self {
+    fn covering(center: &DVector<S>, generators: &DMatrix<S>, error: DVector<S>) -> Result<Self> {
         let n = center.len();
+        let side_by_side = |columns: &[&[S]]| DMatrix::from_vec(n, columns.len(), columns.concat());
         // Floating point only chooses which generators to keep. Any choice is sound.
         let mut columns: Vec<&[S]> = generators.as_slice().chunks(n).collect();
-        columns.sort_by(|a, b| obliqueness(b).total_cmp(&obliqueness(a)));
-        let mut kept = Vec::new();
-        for (rank, column) in columns.into_iter().enumerate() {
-            for (entry, error) in column.iter().zip(&mut error) {
-                if rank < (ORDER - 1) * n {
-                    *error += (entry.clone() - entry.midpoint()).symmetric();
-                    kept.push(entry.midpoint());
-                } else {
-                    *error += entry.symmetric();
-                }
-            }
-        }
-        // All that was left out becomes one new generator along each axis.
-        for (axis, error) in error.iter().enumerate() {
-            kept.extend((0..n).map(|i| if i == axis { error.symmetric().upper() } else { S::zero() }));
-        }
-        let generators = DMatrix::from_vec(n, kept.len() / n, kept);
-        let spread = spread(&generators);
-        let hull = center.map_with_location(|i, _, x| x + &spread[i]);
-        Self { center, generators, hull }
+        columns.sort_by(|a, b| size(b).total_cmp(&size(a)));
+        let (kept, dropped) = columns.split_at(columns.len().min((ORDER - 2) * n));
+        // The short ones are wrapped in a frame that follows the longest of them, and become one along each axis.
+        let leading = DMatrix::from_fn(n, n, |i, j| dropped.get(j).map_or_else(S::zero, |column| column[i].clone()));
+        let frame = Qr::new(&leading, &vec![S::one(); n])?;
+        let radii = spread(&linalg::product(frame.q_inverse(), &side_by_side(dropped)));
+        let wrapped = frame.q().map_with_location(|_, j, entry| entry * radii[j].upper());
+        let exact = side_by_side(&kept.iter().copied().chain(wrapped.as_slice().chunks(n)).collect::<Vec<_>>());
+        // What their midpoints leave out joins the error, which gives one more generator for each variable.
+        let points = exact.map(|entry| entry.midpoint());
+        let error = error + spread(&(exact - &points));
+        let error = DMatrix::from_fn(n, n, |i, j| if i == j { error[i].symmetric().upper() } else { S::zero() });
+        let generators =
+            side_by_side(&points.as_slice().chunks(n).chain(error.as_slice().chunks(n)).collect::<Vec<_>>());
+        let hull = linalg::from_dynamic(&(spread(&generators) + center))?;
+        Ok(Self { center: linalg::from_dynamic(center)?, generators, hull })
     }
 }
 
@@ -85,17 +81,15 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Zonotope<S, D> 
         if a.ncols() != n || y.len() != n {
             return Err(Error::new(ErrorKind::BadInput, "the transform does not fit the zonotope"));
         }
-        let offset = DMatrix::from_fn(n, 1, |i, _| self.center[i].clone() - &y[i]);
-        Ok(spread(&linalg::product(a, &self.generators)) + linalg::product(a, &offset).column(0))
+        Ok(spread(&linalg::product(a, &self.generators)) + a * linalg::to_dynamic(&(&self.center - y)))
     }
 
     /// The step takes c + Gr into point + offset + (slope·G)r.
     fn advance(&mut self, step: &Step<S>) -> Result<()> {
-        let (point, offset) = (step.point(), step.offset());
-        let center = self.center.map_with_location(|i, _, _| (point[i].clone() + &offset[i]).midpoint());
+        let center = (step.point() + step.offset()).map(|x| x.midpoint());
         // The two large terms cancel first, so that the small one is not lost to rounding.
-        let error = (0..center.len()).map(|i| point[i].clone() - &center[i] + &offset[i]).collect();
-        *self = Self::covering(center, &linalg::product(step.slope(), &self.generators), error);
+        let error = step.point() - &center + step.offset();
+        *self = Self::covering(&center, &linalg::product(step.slope(), &self.generators), error)?;
         Ok(())
     }
 }
@@ -116,7 +110,7 @@ fn report(
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     for n in 1..=3 {
-        Laws::new().check_set(Dyn(n), |region| Ok(Zonotope::<Interval, _>::new(region)))?;
+        Laws::new().check_set(Dyn(n), Zonotope::<Interval, _>::new)?;
     }
     println!("The zonotope passes the laws in dimensions 1 to 3.");
 
@@ -125,7 +119,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let region = Region::from_box(dvector![side("0")?, side("-8.38 +- 1e-6")?, side("0.0296 +- 1e-6")?]);
     let map = PoincareMap::new(&rossler, Coordinate::new(0, 0).increasing()).with_iterations(3);
     println!("The third return of the Rössler system to x = 0:");
-    report("zonotope", &map, &Zonotope::new(&region));
+    report("zonotope", &map, &Zonotope::new(&region)?);
     report("doubleton", &map, &Doubleton::new(&region));
     report("box", &map, &BoxSet::new(&region));
     Ok(())

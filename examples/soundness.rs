@@ -6,10 +6,10 @@
 
 use flowbox::linalg::Vector;
 use flowbox::nalgebra::{self, vector};
+use flowbox::soundness::proptest::prelude::*;
+use flowbox::soundness::proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 use flowbox::soundness::{Laws, fields, regions};
 use flowbox::{Const, DoubleWord, Interval, IntervalScalar, RepresentableSet, Result, Section, Solver, Tripleton};
-use proptest::prelude::*;
-use proptest::test_runner::{RngAlgorithm, TestRng, TestRunner};
 
 type Point = Vector<Interval, Const<2>>;
 

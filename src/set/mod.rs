@@ -74,8 +74,8 @@ impl<S: IntervalScalar, D: Dimension> SmoothMap<S, D> for Evaluator<S> {
 /// A subset of the phase space that can follow a flow.
 ///
 /// The solver expands the flow about [`center`](Self::center) and over [`hull`](Self::hull), and hands the result to
-/// [`advance`](Self::advance). The built-in sets use nothing that yours cannot. The `custom_set` example is a whole
-/// implementation.
+/// [`advance`](Self::advance). It gives the built-in sets nothing that it does not give yours. The `custom_set`
+/// example is a whole implementation.
 pub trait RepresentableSet<S: IntervalScalar, D: Dimension>: Clone {
     /// A point in or near the set.
     fn center(&self) -> &Vector<S, D>;
