@@ -17,6 +17,8 @@ mod dimension;
 mod eigenvalues;
 mod inverse;
 mod qr;
+#[cfg(test)]
+mod tests;
 
 pub use choice::ApproximateEigenbasis;
 pub(crate) use choice::{approximate, approximate_inverse, unit_scale};
