@@ -67,7 +67,7 @@ fn main() -> ExitCode {
     };
     let faults = run(&arguments).unwrap_or_else(|error| vec![error.to_string()]);
     if faults.is_empty() {
-        println!("Every published value is matched or beaten.");
+        println!("Every value is within its allowance of the published one, or tighter.");
         return ExitCode::SUCCESS;
     }
     faults.iter().for_each(|fault| eprintln!("error: {fault}"));

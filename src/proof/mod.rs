@@ -1,6 +1,7 @@
 //! From enclosures to theorems: zeros, periodic orbits, claims about images and cones, covering relations.
 
 mod branch;
+mod choice;
 mod covering;
 mod goal;
 mod orbit;

@@ -5,21 +5,16 @@
 
 use rayon::prelude::*;
 
+use super::choice::cuts::{Influence, Slice};
+use super::choice::probes;
 use super::{Finding, Goal, Outcome, Status};
 use crate::field::Verdict;
-use crate::interval::logarithm::{exp2, log2};
 use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{self, Dimension};
 use crate::set::Region;
 use crate::{Error, ErrorKind, Result};
 
 const BATCH: usize = 256;
-/// A side is not cut below 2^−this of the whole.
-const FINEST: i32 = 44;
-/// The bisections after which the influence of the sides is measured again.
-const LIFETIME: usize = 6;
-/// Stands for the log₂ of the blur of a slice on which the test fails outright.
-const FAILING: f64 = 1e4;
 
 type Examine<'a, S, D> = dyn Fn(&Region<S, D>, Option<usize>) -> Result<Finding> + Sync + 'a;
 
@@ -32,9 +27,7 @@ pub(super) struct Subdivision<'a, S, D> {
 struct Piece<S, D> {
     region: Region<S, D>,
     depth: usize,
-    /// log₂ of the blur that each side causes alone.
-    influence: Vec<f64>,
-    measured_again_at: usize,
+    influence: Influence,
 }
 
 enum Fate<S, D> {
@@ -50,6 +43,11 @@ type Seen = Result<Finding>;
 
 fn verdict(seen: &Seen) -> Verdict {
     seen.as_ref().map_or(Verdict::Undecided, Finding::verdict)
+}
+
+/// The sides along which a region has a width.
+fn wide_sides<S: IntervalScalar, D: Dimension>(region: &Region<S, D>) -> Vec<usize> {
+    (0..region.sides()).filter(|&side| !region.is_flat(side)).collect()
 }
 
 fn describe<S: IntervalScalar, D: Dimension>(region: &Region<S, D>) -> String {
@@ -77,30 +75,21 @@ impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
         }
     }
 
-    /// Tests the slice through the middle along each side. Where that fails outright, the side's length decides.
+    /// Tests the slice through the middle along each side, which is part of the piece and so may refute the goal.
     fn measure(&self, piece: &mut Piece<S, D>, sides: &[usize]) -> Result<Option<Ending<S, D>>> {
-        let mut lifetime = LIFETIME;
+        let mut slices = Vec::new();
         for &side in sides {
             let mut ranges = piece.region.middle().ranges().to_vec();
             ranges[side] = piece.region.ranges()[side];
             let slice = piece.region.with_ranges(&ranges)?;
-            piece.influence[side] = match self.look(&slice, None)? {
+            let seen = match self.look(&slice, None)? {
                 Ok(finding) if finding.verdict() == Verdict::No => return Ok(Some(refuted(slice))),
-                Ok(finding) => log2(finding.blur()).max(-FAILING),
-                Err(_) => {
-                    lifetime = LIFETIME / 2;
-                    FAILING + linalg::log2_norm(slice.generators().as_slice())
-                }
+                Ok(finding) => Slice::Blurred(finding.blur()),
+                Err(_) => Slice::Failed { log2_length: linalg::log2_norm(slice.generators().as_slice()) },
             };
+            slices.push((side, seen));
         }
-        // A side can matter only together with others, so none is left for ever while those get thinner.
-        let floor = |side: usize| log2(piece.region.ranges()[side].width().sup());
-        let thinnest = sides.iter().map(|&side| floor(side)).fold(0.0, f64::min);
-        let largest = sides.iter().map(|&side| piece.influence[side]).fold(-FAILING, f64::max);
-        for &side in sides {
-            piece.influence[side] = piece.influence[side].max(largest + floor(side) - thinnest - 24.0);
-        }
-        piece.measured_again_at = piece.depth + lifetime;
+        piece.influence.learn(&slices, piece.region.ranges(), piece.depth);
         Ok(None)
     }
 
@@ -111,22 +100,18 @@ impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
             Verdict::No => return Ok(Fate::Ends(refuted(piece.region))),
             Verdict::Undecided => {}
         }
-        let sides: Vec<usize> = (0..piece.region.sides()).filter(|&side| !piece.region.is_flat(side)).collect();
-        let ending = if sides.len() > 1 && piece.depth >= piece.measured_again_at {
-            self.measure(&mut piece, &sides)?
-        } else {
-            None
-        };
-        if let Some(ending) = ending {
+        let sides = wide_sides(&piece.region);
+        if sides.len() > 1
+            && piece.influence.is_stale(piece.depth)
+            && let Some(ending) = self.measure(&mut piece, &sides)?
+        {
             return Ok(Fate::Ends(ending));
         }
-        let side = sides.into_iter().rev().max_by(|&a, &b| piece.influence[a].total_cmp(&piece.influence[b]));
-        let Some(side) = side.filter(|&side| piece.region.ranges()[side].width().sup() > exp2((-FINEST).into())) else {
+        let Some(side) = piece.influence.cut(&sides, piece.region.ranges()) else {
             return Ok(Fate::Ends(undecided(piece.region, "it cannot be cut any finer", seen)));
         };
         let mut counts = vec![1; piece.region.sides()];
         (counts[side], piece.depth) = (2, piece.depth + 1);
-        piece.influence[side] -= 1.0;
         let half =
             |index: usize| Ok::<_, Error>(Piece { region: piece.region.piece(&counts, index)?, ..piece.clone() });
         Ok(Fate::Halves([half(0)?, half(1)?]))
@@ -143,22 +128,15 @@ impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
         })
     }
 
-    /// A piece often resists because it lies where the claim turns false, so the points around it are tried.
+    /// Tries points around a piece that resisted. Each is held within the goal's region.
     fn counterexample_near(&self, piece: &Region<S, D>) -> Result<Option<Region<S, D>>> {
         let (middle, whole) = (piece.middle(), &self.goal.region);
-        let mut points = Vec::new();
-        for exponent in (-FINEST..=1).rev().step_by(3) {
-            for (side, sign) in
-                (0..whole.sides()).filter(|&side| !whole.is_flat(side)).flat_map(|side| [(side, -1.0), (side, 1.0)])
-            {
-                let (mut ranges, bounds) = (middle.ranges().to_vec(), whole.ranges()[side]);
-                ranges[side] = Interval::point(
-                    (ranges[side].inf() + sign * exp2(exponent.into())).clamp(bounds.inf(), bounds.sup()),
-                );
-                points.push(whole.with_ranges(&ranges)?);
-            }
-        }
-        points.truncate(BATCH);
+        let moved = |(side, shift): (usize, f64)| {
+            let (mut ranges, bounds) = (middle.ranges().to_vec(), whole.ranges()[side]);
+            ranges[side] = Interval::point((ranges[side].inf() + shift).max(bounds.inf()).min(bounds.sup()));
+            whole.with_ranges(&ranges)
+        };
+        let points = probes::moves(&wide_sides(whole)).take(BATCH).map(moved).collect::<Result<Vec<_>>>()?;
         let verdicts: Vec<Result<Verdict>> =
             points.par_iter().map(|point| Ok(verdict(&self.look(point, None)?))).collect();
         let verdicts = verdicts.into_iter().collect::<Result<Vec<Verdict>>>()?;
@@ -182,8 +160,7 @@ impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
                 batch.push(Piece {
                     region: region.piece(split, index)?,
                     depth: 0,
-                    influence: vec![0.0; region.sides()],
-                    measured_again_at: 0,
+                    influence: Influence::unknown(region.sides()),
                 });
             }
             if batch.is_empty() {

@@ -1,5 +1,6 @@
 //! When to halve a segment of time, when to stop Newton's method, and how far a curved set moves at once.
 
+use crate::choice::offer;
 use crate::interval::IntervalScalar;
 
 /// The rounds of narrowing about one X₀. More gain nothing that the next X₀ does not.
@@ -14,12 +15,12 @@ pub(in crate::poincare) fn has_bits_to_halve<S: IntervalScalar>(from: &S, to: &S
 
 /// Whether a side of the tube is 2% wider than the set at one instant, so that a shorter segment would be thinner.
 pub(in crate::poincare) fn time_widens<S: IntervalScalar>(tube: &[S], instant: &[S]) -> bool {
-    tube.iter().zip(instant).any(|(a, b)| a.width().approximate_log2() > b.width().approximate_log2() + 0.03)
+    offer(tube.iter().zip(instant).any(|(a, b)| a.width().approximate_log2() > b.width().approximate_log2() + 0.03))
 }
 
 fn gains_under<S: IntervalScalar>(bits: f64, before: &S, after: &S) -> bool {
     let (before, after) = (before.width().approximate_log2(), after.width().approximate_log2());
-    after == f64::NEG_INFINITY || after > before - bits
+    offer(after == f64::NEG_INFINITY || after > before - bits)
 }
 
 /// Whether a Newton step on boxes gained so little that the set itself is worth its cost.
@@ -35,5 +36,5 @@ pub(in crate::poincare) fn has_arrived<S: IntervalScalar>(delay: &S, before: &S,
 /// The share of the `remaining` time to the section that a curved set covers in a step of this length.
 pub(in crate::poincare) fn share_of_approach(step: f64, remaining: f64) -> f64 {
     let reach = step / remaining;
-    if reach >= 1.0 { 1.0 } else { (0.9 * reach).min(0.6) }
+    offer(if reach >= 1.0 { 1.0 } else { (0.9 * reach).min(0.6) })
 }

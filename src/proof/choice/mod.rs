@@ -1,0 +1,4 @@
+//! Code that only chooses: which side to cut, and where to probe. It concludes nothing.
+
+pub(super) mod cuts;
+pub(super) mod probes;
