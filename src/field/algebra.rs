@@ -37,6 +37,10 @@ pub trait Algebra<S: IntervalScalar> {
         self.add_product(&mut sum, a, b.unwrap_or(a));
         self.finish(&mut sum, product);
     }
+
+    /// May narrow `power`, which covers `base` to that exponent and was found by products. By default it does nothing.
+    #[inline(always)]
+    fn narrow_power(&self, _base: &Self::Value, _exponent: u32, _power: &mut Self::Value) {}
 }
 
 /// The intervals themselves.
@@ -73,5 +77,12 @@ impl<S: IntervalScalar> Algebra<S> for Scalars {
     #[inline]
     fn sharp_product(&self, a: &S, b: Option<&S>, product: &mut S) {
         *product = b.map_or_else(|| a.sqr(), |b| a.clone() * b);
+    }
+
+    /// Products of factors of one sign are tight already.
+    fn narrow_power(&self, base: &S, exponent: u32, power: &mut S) {
+        if base.contains_zero() {
+            *power = base.powi(exponent);
+        }
     }
 }

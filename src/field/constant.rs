@@ -18,6 +18,8 @@ pub(super) type ConstantId = usize;
 pub(super) enum Constant {
     Rational(BigRational),
     Pi,
+    /// The interval [0, 1], over which an average is taken. Unlike the others it is not one number.
+    Fraction,
     Sum(ConstantId, ConstantId),
     Product(ConstantId, ConstantId),
     Apply(Function, ConstantId),
@@ -109,6 +111,7 @@ impl Constants {
             values.push(match *constant {
                 Constant::Rational(ref value) => enclose_constant(value),
                 Constant::Pi => S::pi(),
+                Constant::Fraction => S::zero().hull(&S::one()),
                 Constant::Sum(a, b) => values[a].clone() + &values[b],
                 Constant::Product(a, b) => values[a].clone() * &values[b],
                 Constant::Apply(function, a) => values[a].apply(function).map_err(|error| {

@@ -8,13 +8,13 @@ use nalgebra::{DMatrix, DVector};
 use super::algebra::{Algebra, Scalars};
 use super::expander::{self, Over, Partials, Usage};
 use super::program::Program;
-use super::real::{Real, record};
 use super::series::Series;
 use super::tangent::{Operations, Whole};
-use super::tape::Operation;
-use super::{Tape, VectorField};
+use super::tape::{Operation, Tape};
+use super::term::record;
+use super::vector_field::VectorField;
 use crate::error::check_size;
-use crate::interval::{Function, IntervalScalar};
+use crate::interval::{Function, IntervalScalar, check_platform};
 use crate::{Error, Result};
 
 /// A field prepared for one backend. Parameters take their whole ranges.
@@ -65,10 +65,11 @@ impl<S> fmt::Debug for Evaluator<S> {
 impl<S: IntervalScalar> Evaluator<S> {
     /// Traces the field and encloses its constants.
     pub fn new(field: &impl VectorField) -> Result<Self> {
-        Self::of_tape(&Tape::of_field(field)?)
+        Self::of_tape(&Tape::of_field_at(S::PRECISION, field)?)
     }
 
     pub(crate) fn of_tape(tape: &Arc<Tape>) -> Result<Self> {
+        check_platform()?;
         let (constants, parameters) = tape.enclose()?;
         Ok(Self { program: Program::new(&Scalars, tape, &constants, 3), parameters })
     }
@@ -94,6 +95,11 @@ impl<S: IntervalScalar> Evaluator<S> {
     /// The ranges of the parameters, in the order in which the field first uses them.
     pub fn parameters(&self) -> &[S] {
         &self.parameters
+    }
+
+    /// The same function with other ranges for its parameters.
+    pub(crate) fn with_parameters(&self, parameters: Vec<S>) -> Self {
+        Self { program: self.program.clone(), parameters }
     }
 
     /// The names of those parameters; empty for a range that was given none.

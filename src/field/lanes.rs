@@ -91,6 +91,12 @@ impl<I: Instructions> Algebra<Interval> for Fused<I> {
             product.set(lane, b.map_or_else(|| a.get(lane).sqr(), |b| a.get(lane) * b.get(lane)));
         }
     }
+
+    fn narrow_power(&self, base: &Balls, exponent: u32, power: &mut Balls) {
+        for lane in (0..self.active).filter(|&lane| base.get(lane).contains_zero()) {
+            power.set(lane, base.get(lane).powi(exponent));
+        }
+    }
 }
 
 impl<I: Instructions> Lanes<Interval> for Fused<I> {
@@ -209,6 +215,10 @@ impl<S: IntervalScalar> Algebra<S> for Plain<S> {
 
     fn sharp_product(&self, a: &Self::Value, b: Option<&Self::Value>, product: &mut Self::Value) {
         (0..self.active).for_each(|lane| Scalars.sharp_product(&a[lane], b.map(|b| &b[lane]), &mut product[lane]));
+    }
+
+    fn narrow_power(&self, base: &Self::Value, exponent: u32, power: &mut Self::Value) {
+        (0..self.active).for_each(|lane| Scalars.narrow_power(&base[lane], exponent, &mut power[lane]));
     }
 }
 

@@ -84,7 +84,7 @@ impl<V: Clone> Program<V> {
             unit: constants[Constants::ONE].clone(),
             integrators: vec![vec![constants[Constants::ZERO].clone(); tape.factors.len()]; order],
             constants,
-            sharp: order <= 3 || !tape.is_polynomial(),
+            sharp: order <= 3 || !tape.is_polynomial() || tape.has_odd_power_of_parameter(),
         };
         program.set_unit(algebra, 1.0);
         program
@@ -197,6 +197,7 @@ impl<V: Clone> Program<V> {
             let stride = series.stride;
             let (earlier, rest) = series.values.split_at_mut(node * stride);
             let (leading, value) = (|node: NodeId| &earlier[node * stride], &mut rest[0]);
+            let explain = |error| self.tape.explain(node, error);
             match self.tape.nodes[node].operation {
                 Operation::Input | Operation::Weighted(_) => continue,
                 Operation::Linear { ref terms, offset } => {
@@ -209,6 +210,9 @@ impl<V: Clone> Program<V> {
                 }
                 Operation::Product(a, b) if self.sharp => {
                     algebra.sharp_product(leading(a), Some(leading(b)), value);
+                    if let Some((base, exponent)) = self.tape.nodes[node].power {
+                        algebra.narrow_power(leading(base as NodeId), exponent, value);
+                    }
                     continue;
                 }
                 Operation::Square(a) if self.sharp => {
@@ -218,14 +222,15 @@ impl<V: Clone> Program<V> {
                 Operation::Product(a, b) => algebra.add_product(&mut sum, leading(a), leading(b)),
                 Operation::Square(a) => algebra.add_product(&mut sum, leading(a), leading(a)),
                 Operation::Pivot(divisor) => {
-                    algebra.add_product(&mut sum, minus_one, &algebra.apply(Function::Reciprocal, leading(divisor))?);
+                    let reciprocal = algebra.apply(Function::Reciprocal, leading(divisor)).map_err(explain)?;
+                    algebra.add_product(&mut sum, minus_one, &reciprocal);
                 }
                 Operation::Quotient { dividend, pivot, .. } => {
                     algebra.sharp_product(leading(dividend), Some(leading(pivot)), value);
                     algebra.add_product(&mut sum, minus_one, value);
                 }
                 Operation::Apply { function, argument, .. } => {
-                    *value = algebra.apply(function, leading(argument))?;
+                    *value = algebra.apply(function, leading(argument)).map_err(explain)?;
                     continue;
                 }
             }

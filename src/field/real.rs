@@ -1,31 +1,45 @@
 //! The numbers that a field is written over, which record what is done to them.
 
-use std::cell::RefCell;
-use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
-use std::sync::Arc;
+use std::iter::{Product, Sum};
+use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
-use super::constant::{Constant, Constants};
-use super::formula::Value;
-use super::recorder::{Form, Recorder};
-use super::tape::Tape;
+use super::constant::Constant;
+use super::functions::Named;
+use super::syntax::record_value;
+use super::term::Term;
+use crate::Error;
 use crate::interval::{Function, IntervalScalar, rational_ends};
-use crate::{Error, Result};
 
 macro_rules! named_functions {
-    ($($name:ident $function:ident),*) => {$(
-        #[doc = concat!("Applies [`Function::", stringify!($function), "`].")]
+    ($($name:ident)*) => {$(
+        #[doc = concat!("As [`IntervalScalar::", stringify!($name), "`].")]
         fn $name(self) -> Self {
-            self.apply(Function::$function)
+            call(stringify!($name), &[self])
         }
     )*};
 }
 
+fn call<T: Real>(name: &str, arguments: &[T]) -> T {
+    let arguments: Vec<Term> = arguments.iter().map(|argument| argument.term()).collect();
+    let unknown = || Term::failed(Error::bad_input(format!("`{name}` is not a function")));
+    T::wrap(Named::find(name).map_or_else(unknown, |function| function.record(&arguments, || None)))
+}
+
 /// A real number inside [`VectorField::eval`](super::VectorField::eval).
 ///
-/// Integers mix in on the right of an operator, as in `x * 2`. Every other constant is written as text, so that it is
+/// An `i32` mixes in on either side of an operator, as in `1 - x` or `x * 2`. Every other constant is written as text, so that it is
 /// exact at any precision. A malformed constant is reported by the call that uses the field. The trait is sealed.
+///
+/// ```
+/// fn logistic<T: flowbox::Real>(x: &[T]) -> T {
+///     let mut total: T = x.iter().map(|&x| 2 * x * (1 - x.sqr())).sum();
+///     total /= T::constant("0.3");
+///     total
+/// }
+/// ```
 pub trait Real:
-    Sealed
+    Sealed<Integer = i32>
+    + Sealed<Integer: LeftOperand<Self>>
     + Copy
     + From<i32>
     + Neg<Output = Self>
@@ -40,12 +54,17 @@ pub trait Real:
     + AddAssign
     + SubAssign
     + MulAssign
+    + DivAssign
+    + Sum
+    + Product
+    + for<'a> Sum<&'a Self>
+    + for<'a> Product<&'a Self>
 {
     /// A constant formula such as `"8/3"` or `"2*pi"`, or a range such as `"[0.9, 1.1]"` or `"1 +- 0.1"`.
     ///
     /// A range is one unknown, fixed for all time. Each call makes a new one, so bind it to a name to use it twice.
     fn constant(text: &str) -> Self {
-        Self::wrap(Value::parse(text).map_or_else(Term::failed, |value| value.record(None)))
+        Self::wrap(record_value(text, None))
     }
 
     /// Like [`constant`](Self::constant), but the same unknown under each use of `name`, and one with respect to
@@ -69,7 +88,7 @@ pub trait Real:
     /// # Ok::<(), flowbox::Error>(())
     /// ```
     fn parameter(name: &str, value: &str) -> Self {
-        Self::wrap(Value::parse(value).map_or_else(Term::failed, |value| value.record(Some(name))))
+        Self::wrap(record_value(value, Some(name)))
     }
 
     /// An unknown member of a computed interval, fixed for all time.
@@ -82,7 +101,7 @@ pub trait Real:
 
     /// A power. An exponent that is an exact integer works for any base; any other needs a positive base.
     fn pow(self, exponent: Self) -> Self {
-        Self::wrap(operate([self.term(), exponent.term()], |recorder, [base, exponent]| recorder.power(base, exponent)))
+        call("pow", &[self, exponent])
     }
 
     /// An integer power.
@@ -90,125 +109,46 @@ pub trait Real:
         self.pow(n.into())
     }
 
+    /// The square.
+    fn sqr(self) -> Self {
+        self * self
+    }
+
+    /// 1/x.
+    fn recip(self) -> Self {
+        1 / self
+    }
+
+    /// The angle in (−π, π) of the point (`x`, `self`), which must keep clear of the ray y = 0, x ≤ 0.
+    fn atan2(self, x: Self) -> Self {
+        call("atan2", &[self, x])
+    }
+
     /// An elementary function, which must be smooth wherever the solutions go.
     fn apply(self, function: Function) -> Self {
-        Self::wrap(operate([self.term()], |recorder, [x]| Ok(recorder.apply(function, x))))
+        if function == Function::Reciprocal { self.recip() } else { call(function.name(), &[self]) }
     }
 
     named_functions!(
-        sqrt Sqrt, exp Exp, log Log, sin Sin, cos Cos, tan Tan, asin Asin, acos Acos, atan Atan,
-        sinh Sinh, cosh Cosh, tanh Tanh
+        sqrt cbrt exp expm1 exprel log log1p log2 log10 erf sinc
+        sin cos tan sec csc cot asin acos atan asec acsc acot
+        sinh cosh tanh sech csch coth asinh acosh atanh asech acsch acoth
     );
 }
 
 pub trait Sealed {
+    /// `i32`. Generic code may assume a bound on an associated type, but not a `where` clause of the trait.
+    #[doc(hidden)]
+    type Integer;
     #[doc(hidden)]
     fn wrap(term: Term) -> Self;
     #[doc(hidden)]
     fn term(self) -> Term;
 }
 
-/// A value of the recording under way on this thread.
-///
-/// User code sees it only as a generic `T: Real`, which is neither `'static` nor `Send`, so it cannot be stored.
-#[derive(Clone, Copy)]
-pub struct Term {
-    recording: u64,
-    form: usize,
-}
-
-struct Recording {
-    id: u64,
-    recorder: Recorder,
-    forms: Vec<Form>,
-    failure: Option<Error>,
-}
-
-thread_local! {
-    /// How many recordings have begun, and those under way: a field may trace another inside its `eval`.
-    static RECORDINGS: RefCell<(u64, Vec<Recording>)> = const { RefCell::new((0, Vec::new())) };
-}
-
-impl Recording {
-    fn form(&self, term: Term) -> Result<Form> {
-        let form = self.forms.get(term.form).filter(|_| term.recording == self.id);
-        form.cloned().ok_or_else(|| Error::bad_input("a value of one field was used inside another"))
-    }
-}
-
-/// Records one operation. After a failure nothing more is recorded.
-fn operate<const N: usize>(
-    operands: [Term; N],
-    operation: impl FnOnce(&mut Recorder, &[Form; N]) -> Result<Form>,
-) -> Term {
-    RECORDINGS.with_borrow_mut(|(_, recordings)| {
-        let mut term = Term { recording: 0, form: 0 };
-        let Some(recording) = recordings.last_mut().filter(|recording| recording.failure.is_none()) else {
-            return term;
-        };
-        let forms = operands.map(|operand| recording.form(operand));
-        let checked = forms.iter().find_map(|form| form.clone().err()).map_or(recording.recorder.check_size(), Err);
-        let forms = forms.map(|form| form.unwrap_or(Form::constant(Constants::ZERO)));
-        match checked.and_then(|()| operation(&mut recording.recorder, &forms)) {
-            Ok(form) => {
-                term = Term { recording: recording.id, form: recording.forms.len() };
-                recording.forms.push(form);
-            }
-            Err(error) => recording.failure = Some(error),
-        }
-        term
-    })
-}
-
-/// Traces a function of time and `dimension` variables.
-pub(super) fn record(dimension: usize, function: impl FnOnce(Term, &[Term]) -> Vec<Term>) -> Result<Arc<Tape>> {
-    let depth = RECORDINGS.with_borrow_mut(|(count, recordings)| {
-        *count += 1;
-        recordings.push(Recording { id: *count, recorder: Recorder::new(dimension), forms: Vec::new(), failure: None });
-        recordings.len()
-    });
-    let inputs: Vec<Term> = (0..=dimension).map(|node| operate([], |_, []| Ok(Form::node(node)))).collect();
-    let outputs = function(inputs[dimension], &inputs[..dimension]);
-    let recording = RECORDINGS.with_borrow_mut(|(_, recordings)| recordings.drain(depth - 1..).next());
-    let mut recording = recording.ok_or_else(|| Error::bad_input("the trace of the field was lost"))?;
-    recording.failure.take().map_or(Ok(()), Err)?;
-    let outputs = outputs.into_iter().map(|term| recording.form(term)).collect::<Result<Vec<_>>>()?;
-    Ok(Arc::new(recording.recorder.finish(&outputs)))
-}
-
-impl Term {
-    pub(super) fn of(constant: Constant) -> Self {
-        operate([], |recorder, []| Ok(Form::constant(recorder.constants.insert(constant))))
-    }
-
-    pub(super) fn failed(error: Error) -> Self {
-        operate([], |_, []| Err(error))
-    }
-
-    /// Says where in a formula the recording has just failed, if it has.
-    pub(super) fn locate_failure(text: &str, span: std::ops::Range<usize>) {
-        RECORDINGS.with_borrow_mut(|(_, recordings)| {
-            if let Some(recording) = recordings.last_mut() {
-                recording.failure = recording.failure.take().map(|error| error.located(text, span));
-            }
-        });
-    }
-
-    /// Fails the recording unless the two are constants in this order.
-    pub(super) fn check_range(lower: Self, upper: Self) {
-        operate([lower, upper], |recorder, [lower, upper]| recorder.range(lower, upper).map(|_| lower.clone()));
-    }
-
-    /// An unknown between two constants. Without a name, equal ends give just that constant.
-    pub(super) fn between(name: Option<&str>, lower: Self, upper: Self) -> Self {
-        operate([lower, upper], |recorder, [lower, upper]| match (name, recorder.range(lower, upper)?) {
-            (None, [lower, upper]) if lower == upper => Ok(Form::constant(lower)),
-            (_, ends) => recorder.parameter(name.unwrap_or(""), ends),
-        })
-    }
-}
-
 impl Sealed for Term {
+    type Integer = i32;
+
     fn wrap(term: Term) -> Self {
         term
     }
@@ -220,50 +160,24 @@ impl Sealed for Term {
 
 impl Real for Term {}
 
-impl From<i32> for Term {
-    fn from(n: i32) -> Self {
-        operate([], |recorder, []| Ok(Form::constant(recorder.constants.integer(n))))
-    }
-}
+/// A second type that an integer combines with. Were `T` the only one, the compiler would expect a `T` on the right of
+/// every operator on an `i32` in generic code, and refuse `i + 1`.
+pub struct Decoy<T>(T);
 
-impl Neg for Term {
-    type Output = Self;
+macro_rules! left_operand {
+    ($($trait:ident $method:ident),*) => {
+        pub trait LeftOperand<T>: $($trait<T, Output = T> + $trait<Decoy<T>> +)* Sized {}
 
-    fn neg(self) -> Self {
-        operate([self], |recorder, [x]| Ok(recorder.scale(Constants::MINUS_ONE, x)))
-    }
-}
+        impl LeftOperand<Term> for i32 {}
 
-macro_rules! operator {
-    ($trait:ident $method:ident $(, $assign_trait:ident $assign:ident)?: |$recorder:ident, $a:ident, $b:ident| $body:expr) => {
-        impl $trait for Term {
-            type Output = Self;
+        $(impl $trait<Decoy<Term>> for i32 {
+            type Output = Term;
 
-            fn $method(self, other: Self) -> Self {
-                operate([self, other], |$recorder, [$a, $b]| Ok($body))
+            fn $method(self, other: Decoy<Term>) -> Term {
+                self.$method(other.0)
             }
-        }
-
-        impl $trait<i32> for Term {
-            type Output = Self;
-
-            fn $method(self, other: i32) -> Self {
-                self.$method(Self::from(other))
-            }
-        }
-
-        $(impl $assign_trait for Term {
-            fn $assign(&mut self, other: Self) {
-                *self = self.$method(other);
-            }
-        })?
+        })*
     };
 }
 
-operator!(Add add, AddAssign add_assign: |recorder, a, b| recorder.add(a, b));
-operator!(Mul mul, MulAssign mul_assign: |recorder, a, b| recorder.multiply(a, b));
-operator!(Div div: |recorder, a, b| recorder.divide(a, b));
-operator!(Sub sub, SubAssign sub_assign: |recorder, a, b| {
-    let negated = recorder.scale(Constants::MINUS_ONE, b);
-    recorder.add(a, &negated)
-});
+left_operand!(Add add, Sub sub, Mul mul, Div div);

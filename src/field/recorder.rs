@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use num_traits::{Signed, ToPrimitive};
 
-use super::constant::{ConstantId, Constants};
+use super::constant::{Constant, ConstantId, Constants};
 use super::tape::{Node, NodeId, Operation, Parameter, Summand, Tape};
 use crate::interval::{DoubleWord, Function, IntervalScalar};
 use crate::{Error, Result, limits};
@@ -40,14 +40,30 @@ pub(super) struct Recorder {
     parameters: Vec<Parameter>,
     places: HashMap<Operation, NodeId>,
     applied: HashMap<(Function, NodeId), NodeId>,
+    blames: HashMap<NodeId, Error>,
 }
 
 impl Recorder {
     pub(super) fn new(dimension: usize) -> Self {
-        let mut nodes = vec![Node { operation: Operation::Input, degree: usize::MAX, varies: true }; dimension];
-        nodes.push(Node { operation: Operation::Input, degree: 1, varies: false });
-        let (places, applied) = (HashMap::new(), HashMap::new());
-        Self { constants: Constants::new(), dimension, nodes, parameters: Vec::new(), places, applied }
+        let input = |degree, varies| Node { operation: Operation::Input, degree, varies, power: None };
+        let mut nodes = vec![input(usize::MAX, true); dimension];
+        nodes.push(input(1, false));
+        let (places, applied, blames) = (HashMap::new(), HashMap::new(), HashMap::new());
+        Self { constants: Constants::new(), dimension, nodes, parameters: Vec::new(), places, applied, blames }
+    }
+
+    pub(super) fn next_node(&self) -> NodeId {
+        self.nodes.len()
+    }
+
+    /// Sets what to report if a node from `first` on leaves its domain.
+    pub(super) fn blame(&mut self, first: NodeId, blame: impl FnOnce() -> Error) {
+        let blame = std::cell::LazyCell::new(blame);
+        for (id, node) in self.nodes.iter().enumerate().skip(first) {
+            if matches!(node.operation, Operation::Pivot(_) | Operation::Apply { .. }) {
+                self.blames.insert(id, blame.clone());
+            }
+        }
     }
 
     pub(super) fn check_size(&self) -> Result<()> {
@@ -69,7 +85,14 @@ impl Recorder {
             Operation::Apply { argument, .. } => constant_or_full(argument, 0),
         };
         let varies = operation == Operation::Input || operation.operands().any(|node| self.nodes[node].varies);
-        self.nodes.push(Node { operation, degree, varies });
+        let power = match operation {
+            Operation::Product(a, b) | Operation::Square(a @ b) => {
+                let [(base, m), (other, n)] = [a, b].map(|node| self.nodes[node].power.unwrap_or((node as u32, 1)));
+                m.checked_add(n).filter(|_| base == other).map(|exponent| (base, exponent))
+            }
+            _ => None,
+        };
+        self.nodes.push(Node { operation, degree, varies, power });
         self.nodes.len() - 1
     }
 
@@ -198,7 +221,7 @@ impl Recorder {
             self.add(&Form::constant(Constants::ONE), &signed)
         };
         let (plus, minus) = (Constants::ONE, Constants::MINUS_ONE);
-        let (sign, magnitude) = match function {
+        let (factor, rest) = match function {
             Function::Exp => (plus, y.clone()),
             Function::Tan => (plus, one_plus_square(plus, y)),
             Function::Tanh => (plus, one_plus_square(minus, y)),
@@ -216,13 +239,32 @@ impl Recorder {
                 let divisor = one_plus_square(plus, u);
                 (plus, self.integer_power(&divisor, -1))
             }
-            Function::Asin | Function::Acos => {
-                let radicand = one_plus_square(minus, u);
+            Function::Atanh => {
+                let divisor = one_plus_square(minus, u);
+                (plus, self.integer_power(&divisor, -1))
+            }
+            Function::Expm1 => (plus, self.apply(Function::Exp, u)),
+            Function::Log1p => {
+                let divisor = self.add(&Form::constant(Constants::ONE), u);
+                (plus, self.integer_power(&divisor, -1))
+            }
+            Function::Cbrt => {
+                let three = self.constants.integer(3);
+                (self.constants.apply(Function::Reciprocal, three), self.integer_power(y, -2))
+            }
+            Function::Erf => {
+                let (pi, two) = (self.constants.insert(Constant::Pi), self.constants.integer(2));
+                let (root, square) = (self.constants.apply(Function::Sqrt, pi), self.multiply(u, u));
+                let (factor, exponent) = (self.constants.apply(Function::Reciprocal, root), self.scale(minus, &square));
+                (self.constants.multiply(two, factor), self.apply(Function::Exp, &exponent))
+            }
+            Function::Asin | Function::Acos | Function::Asinh => {
+                let radicand = one_plus_square(if function == Function::Asinh { plus } else { minus }, u);
                 let root = self.apply(Function::Sqrt, &radicand);
-                (if function == Function::Asin { plus } else { minus }, self.integer_power(&root, -1))
+                (if function == Function::Acos { minus } else { plus }, self.integer_power(&root, -1))
             }
         };
-        self.scale(sign, &magnitude)
+        self.scale(factor, &rest)
     }
 
     /// Checks that two forms are constants in the right order.
@@ -309,7 +351,19 @@ impl Recorder {
         let differentiated = operations().filter(|&id| read[id] && self.nodes[id].varies).collect();
         let fused = |id: NodeId| matches!(self.nodes[id].operation, Operation::Linear { .. }) && !shared[id];
         let continued = operations().filter(|&id| self.nodes[id].degree > 0 && !fused(id)).collect();
-        let Self { dimension, nodes, parameters, constants, .. } = self;
-        Tape { dimension, nodes, outputs, parameters, constants, terms, factors, shifts, continued, differentiated }
+        let Self { dimension, nodes, parameters, constants, blames, .. } = self;
+        Tape {
+            dimension,
+            nodes,
+            outputs,
+            parameters,
+            constants,
+            terms,
+            factors,
+            shifts,
+            continued,
+            differentiated,
+            blames,
+        }
     }
 }

@@ -1,14 +1,11 @@
 //! A traced function, as a list of operations on Taylor series.
 
+use std::collections::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::VectorField;
 use super::constant::{ConstantId, Constants};
-use super::real::record;
 use crate::interval::{Function, IntervalScalar};
-use crate::linalg::dimension_of;
-use crate::{Error, Result, limits};
+use crate::{Error, ErrorKind, Result, limits};
 
 /// A place on a tape. The variables come first, then time, then the rest in order of evaluation.
 pub(super) type NodeId = usize;
@@ -49,6 +46,8 @@ pub(super) struct Node {
     pub(super) degree: usize,
     /// Whether it depends on a variable or a parameter.
     pub(super) varies: bool,
+    /// The base and the exponent, if it is a product of equal factors.
+    pub(super) power: Option<(u32, u32)>,
 }
 
 /// A constant times a node, within an output.
@@ -83,22 +82,11 @@ pub(crate) struct Tape {
     pub(super) continued: Vec<NodeId>,
     /// The other operations whose partial derivatives reach those combinations, in order.
     pub(super) differentiated: Vec<NodeId>,
+    /// What to report when a node leaves its domain, in terms of the function that was called.
+    pub(super) blames: HashMap<NodeId, Error>,
 }
 
 impl Tape {
-    pub(crate) fn of_field<F: VectorField>(field: &F) -> Result<Arc<Self>> {
-        let n = field.dimension();
-        if !(1..=limits::DIMENSION).contains(&n) {
-            return Err(Error::bad_input(format!("a field needs from 1 to {} variables, not {n}", limits::DIMENSION)));
-        }
-        dimension_of::<F::Dim>("the field", n)?;
-        record(n, |t, x| {
-            let mut dx = vec![0.into(); n];
-            field.eval(t, x, &mut dx);
-            dx
-        })
-    }
-
     /// The number of variables.
     pub(crate) fn dimension(&self) -> usize {
         self.dimension
@@ -135,6 +123,17 @@ impl Tape {
         !self.nodes.iter().any(|node| matches!(node.operation, Operation::Pivot(_) | Operation::Apply { .. }))
     }
 
+    /// The failure of a node, told in terms of the field as it was written.
+    #[cold]
+    pub(super) fn explain(&self, node: NodeId, error: Error) -> Error {
+        self.blames.get(&node).filter(|_| error.kind() == ErrorKind::Domain).cloned().unwrap_or(error)
+    }
+
+    /// Whether a parameter is raised to an odd power, which only a sharp product keeps tight.
+    pub(super) fn has_odd_power_of_parameter(&self) -> bool {
+        self.nodes.iter().any(|node| node.degree == 0 && node.power.is_some_and(|(_, exponent)| exponent % 2 == 1))
+    }
+
     /// Whether the partial derivatives are the same everywhere.
     pub(crate) fn is_affine(&self) -> bool {
         self.differentiated.iter().all(|&node| match self.nodes[node].operation {
@@ -144,9 +143,14 @@ impl Tape {
         })
     }
 
+    /// The coefficients that one order of a series takes.
+    pub(crate) fn size(&self) -> usize {
+        self.nodes.len() + self.terms.len()
+    }
+
     /// The highest order whose coefficients fit within the limit on memory.
     pub(crate) fn highest_order(&self) -> usize {
-        (limits::COEFFICIENTS / (self.nodes.len() + self.terms.len())).min(limits::ORDER)
+        (limits::COEFFICIENTS / self.size()).min(limits::ORDER)
     }
 
     /// The enclosures of the constants, and of the ranges of the parameters.

@@ -5,8 +5,8 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use super::IntervalScalar;
-use super::exact::{exponent, rational_ends};
+use super::exact::{enclose_rational, exponent, rational_ends};
+use super::{Interval, IntervalScalar};
 use crate::{Error, Result, limits};
 
 fn times_power_of_ten(x: &BigRational, exponent: i64) -> BigRational {
@@ -37,6 +37,23 @@ pub(crate) fn parse_decimal(text: &str) -> Result<BigRational> {
     let digits = BigRational::from_integer(digits.parse().map_err(|_| malformed())?);
     let value = times_power_of_ten(&digits, power - fraction.len() as i64);
     Ok(if significand.starts_with('-') { -value } else { value })
+}
+
+/// An enclosure of a decimal, or of `[lower, upper]`, whose ends may be `-inf` and `inf`.
+pub(super) fn parse_interval<S: IntervalScalar>(text: &str) -> Result<S> {
+    let inside = text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    let Some((lower, upper)) = inside.and_then(|inside| inside.split_once(',')) else { return S::from_decimal(text) };
+    let end = |text: &str, infinity: &str| (text.trim() != infinity).then(|| parse_decimal(text)).transpose();
+    let above_zero = S::from_interval(Interval::NON_NEGATIVE);
+    Ok(match (end(lower, "-inf")?, end(upper, "inf")?) {
+        (Some(lower), Some(upper)) if lower > upper => {
+            return Err(Error::bad_input("the interval is reversed: its lower end is above its upper end"));
+        }
+        (Some(lower), Some(upper)) => enclose_rational::<S>(&lower).hull(&enclose_rational(&upper)),
+        (Some(lower), None) => enclose_rational::<S>(&lower) + above_zero,
+        (None, Some(upper)) => enclose_rational::<S>(&upper) - above_zero,
+        (None, None) => S::from_interval(Interval::ENTIRE),
+    })
 }
 
 pub(super) fn print_outward<S: IntervalScalar>(x: &S, digits: usize) -> [String; 2] {

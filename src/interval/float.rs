@@ -10,7 +10,8 @@ use crate::{Error, Result};
 
 /// An interval with `f64` ends, in pure Rust.
 ///
-/// `+`, `-`, `*` and `/` give the tightest result, except near underflow. Sums of products are fused, and give the
+/// `+`, `-`, `*` and `/` give the tightest result, except near underflow and overflow, where an end may lie further
+/// out. Sums of products are fused, and give the
 /// same bits on every processor.
 ///
 /// ```

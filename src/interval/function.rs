@@ -3,7 +3,7 @@
 use super::IntervalScalar;
 use crate::{Error, ErrorKind, Result};
 
-/// An elementary function of one variable.
+/// A function of one variable that a backend supplies. The others, such as `sec` or `log10`, are made from these.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Function {
@@ -33,6 +33,18 @@ pub enum Function {
     Cosh,
     /// The hyperbolic tangent.
     Tanh,
+    /// exp x − 1, accurate near zero.
+    Expm1,
+    /// log(1 + x), for x > −1, accurate near zero.
+    Log1p,
+    /// The real cube root.
+    Cbrt,
+    /// The inverse hyperbolic sine.
+    Asinh,
+    /// The inverse hyperbolic tangent, for |x| < 1.
+    Atanh,
+    /// The error function.
+    Erf,
 }
 
 impl Function {
@@ -51,6 +63,12 @@ impl Function {
         Self::Sinh,
         Self::Cosh,
         Self::Tanh,
+        Self::Expm1,
+        Self::Log1p,
+        Self::Cbrt,
+        Self::Asinh,
+        Self::Atanh,
+        Self::Erf,
     ];
 
     /// The function's name in lower case.
@@ -69,6 +87,12 @@ impl Function {
             Self::Sinh => "sinh",
             Self::Cosh => "cosh",
             Self::Tanh => "tanh",
+            Self::Expm1 => "expm1",
+            Self::Log1p => "log1p",
+            Self::Cbrt => "cbrt",
+            Self::Asinh => "asinh",
+            Self::Atanh => "atanh",
+            Self::Erf => "erf",
         }
     }
 
@@ -80,6 +104,8 @@ impl Function {
             Self::Log => x.is_positive(),
             Self::Tan => !x.apply(Self::Cos)?.contains_zero(),
             Self::Asin | Self::Acos => S::one().symmetric().contains(x),
+            Self::Log1p => (-S::one()).certainly_lt(x),
+            Self::Atanh => S::one().symmetric().contains_strictly(x),
             _ => true,
         };
         if inside {
@@ -88,9 +114,7 @@ impl Function {
         // Most of these errors only make a step shorter, so the ends are not worth exact rounding.
         let x = format!("about [{:.3e}, {:.3e}]", x.to_interval().inf(), x.to_interval().sup());
         let message = match self {
-            Self::Reciprocal => format!(
-                "a divisor, or the argument of a root or an inverse function, reaches a singularity: {x} contains zero"
-            ),
+            Self::Reciprocal => format!("a divisor reaches a singularity: {x} contains zero"),
             Self::Log => format!("a logarithm or a fractional power needs a positive argument, but got {x}"),
             _ => format!("{} is not defined on the whole of {x}", self.name()),
         };

@@ -20,6 +20,7 @@
 //! # Ok::<(), flowbox::Error>(())
 //! ```
 
+mod composite;
 mod decimal;
 mod double_word;
 mod elementary;
@@ -33,6 +34,7 @@ pub(crate) mod logarithm;
 #[cfg(feature = "mpfr")]
 mod mpfr;
 mod operators;
+mod platform;
 mod rational;
 mod scalar;
 pub(crate) mod simd;
@@ -49,5 +51,6 @@ pub use function::Function;
 pub use inari::Inari;
 #[cfg(feature = "mpfr")]
 pub use mpfr::MpInterval;
+pub(crate) use platform::check_platform;
 pub(crate) use rational::{RationalInterval, enclose_constant};
 pub use scalar::{IntervalScalar, IntoScalar};

@@ -266,6 +266,12 @@ impl<P: Unsigned> IntervalScalar for MpInterval<P> {
             Function::Sinh => self.increasing(Float::sinh_round),
             Function::Cosh => self.abs().increasing(Float::cosh_round),
             Function::Tanh => self.increasing(Float::tanh_round),
+            Function::Expm1 => self.increasing(Float::exp_m1_round),
+            Function::Log1p => self.increasing(Float::ln_1p_round),
+            Function::Cbrt => self.increasing(Float::cbrt_round),
+            Function::Asinh => self.increasing(Float::asinh_round),
+            Function::Atanh => self.increasing(Float::atanh_round),
+            Function::Erf => self.increasing(Float::erf_round),
         })
     }
 

@@ -35,6 +35,15 @@ macro_rules! derive_operators {
             }
         }
 
+        /// Reads a decimal, or `[lower, upper]` as it is printed. Decimals are exact, and are rounded outward.
+        impl<$($generics)*> std::str::FromStr for $type {
+            type Err = crate::Error;
+
+            fn from_str(text: &str) -> crate::Result<Self> {
+                super::decimal::parse_interval(text)
+            }
+        }
+
         impl<$($generics)*> std::fmt::Debug for $type {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 std::fmt::Display::fmt(self, f)

@@ -7,7 +7,7 @@ use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssi
 use num_traits::{One, Zero};
 
 use super::logarithm::{log2, power_of_two};
-use super::{DoubleWord, Function, Interval, decimal, exact};
+use super::{DoubleWord, Function, Interval, composite, decimal, exact};
 use crate::{Error, ErrorKind, Result};
 
 macro_rules! named_functions {
@@ -15,6 +15,16 @@ macro_rules! named_functions {
         #[doc = concat!("Applies [`Function::", stringify!($function), "`].")]
         fn $name(&self) -> Result<Self> {
             self.apply(Function::$function)
+        }
+    )*};
+}
+
+macro_rules! composite_functions {
+    ($($(#[$doc:meta])* $name:ident: |$x:ident| $body:expr;)*) => {$(
+        $(#[$doc])*
+        fn $name(&self) -> Result<Self> {
+            let $x = self;
+            $body
         }
     )*};
 }
@@ -229,12 +239,14 @@ pub trait IntervalScalar:
 
     /// The `n`-th powers of the members; 1 for `n = 0`.
     fn powi(&self, n: u32) -> Self {
-        match n {
-            0 => Self::one(),
-            1 => self.clone(),
-            _ if n.is_multiple_of(2) => self.powi(n / 2).sqr(),
-            _ => self.powi(n / 2).sqr() * self,
+        if n.is_multiple_of(2) || !self.contains_zero() {
+            return composite::repeated_product(self, n);
         }
+        // Across zero, a product would pair one end with the power of the other.
+        let above = Self::from_interval(Interval::NON_NEGATIVE);
+        let half =
+            |side: Self| composite::repeated_product(&self.intersection(&side).unwrap_or_else(|| self.clone()), n);
+        half(-above.clone()).hull(&half(above))
     }
 
     /// The product with 2^`exponent`.
@@ -260,8 +272,56 @@ pub trait IntervalScalar:
 
     named_functions!(
         recip Reciprocal, sqrt Sqrt, exp Exp, log Log, sin Sin, cos Cos, tan Tan,
-        asin Asin, acos Acos, atan Atan, sinh Sinh, cosh Cosh, tanh Tanh
+        asin Asin, acos Acos, atan Atan, sinh Sinh, cosh Cosh, tanh Tanh,
+        expm1 Expm1, log1p Log1p, cbrt Cbrt, asinh Asinh, atanh Atanh, erf Erf
     );
+
+    composite_functions! {
+        /// 1/cos x.
+        sec: |x| x.cos()?.recip();
+        /// 1/sin x.
+        csc: |x| x.sin()?.recip();
+        /// cos x/sin x.
+        cot: |x| Ok(x.cos()? * x.csc()?);
+        /// 1/cosh x.
+        sech: |x| x.cosh()?.recip();
+        /// 1/sinh x.
+        csch: |x| x.sinh()?.recip();
+        /// 1/tanh x.
+        coth: |x| x.tanh()?.recip();
+        /// acos(1/x).
+        asec: |x| x.recip()?.acos();
+        /// asin(1/x).
+        acsc: |x| x.recip()?.asin();
+        /// atan(1/x), for x ≠ 0.
+        acot: |x| x.recip()?.atan();
+        /// The inverse hyperbolic cosine, for x ≥ 1.
+        acosh: |x| Ok(((x.clone() - Self::one()).mul_power_of_two(-1)).sqrt()?.asinh()?.mul_power_of_two(1));
+        /// acosh(1/x).
+        asech: |x| x.recip()?.acosh();
+        /// asinh(1/x).
+        acsch: |x| x.recip()?.asinh();
+        /// atanh(1/x).
+        acoth: |x| x.recip()?.atanh();
+        /// The logarithm to base 2.
+        log2: |x| Ok(x.log()? / Self::from_integer(2).log()?);
+        /// The logarithm to base 10.
+        log10: |x| Ok(x.log()? / Self::from_integer(10).log()?);
+        /// (exp x − 1)/x, and 1 at zero.
+        exprel: |x| composite::exprel(x);
+        /// sin x/x, and 1 at zero.
+        sinc: |x| composite::sinc(x);
+    }
+
+    /// The powers of a positive base.
+    fn powf(&self, exponent: &Self) -> Result<Self> {
+        (self.log()? * exponent).exp()
+    }
+
+    /// The angles in (−π, π) of the points (`x`, `self`), which must avoid the ray y = 0, x ≤ 0.
+    fn atan2(&self, x: &Self) -> Result<Self> {
+        composite::atan2(self, x)
+    }
 
     /// Adds `a * b` in place. The other sums of products are built on it.
     #[inline]
@@ -316,6 +376,11 @@ fn disjoint(a: Interval, b: Interval) -> Error {
 /// An interval or an integer, so that `0` can be written where an interval is expected.
 ///
 /// Floats are left out on purpose: the literal `0.1` is not one tenth.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither an interval nor an `i32`",
+    label = "an interval or an integer is needed",
+    note = "a float literal is not the decimal that it shows: write `Interval::from_decimal(\"1.5\")?`, or `Interval::from_f64(x)` for the binary value"
+)]
 pub trait IntoScalar<S> {
     /// An enclosure of the value.
     fn into_scalar(self) -> S;

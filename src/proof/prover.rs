@@ -104,19 +104,19 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     fn on_image(
         &self,
         region: &Region<S, D>,
-        test: impl Fn(&[S]) -> Result<Finding> + Send + Sync + 'a,
+        test: impl Fn(&Region<S, D>, &[S]) -> Result<Finding> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
         let (map, set) = (self.map_from(region)?, self.set);
-        Ok(Goal::new(region, move |piece| test(map.apply(&set.enclose(piece)?)?.state().as_slice())))
+        Ok(Goal::new(region, move |piece| test(piece, map.apply(&set.enclose(piece)?)?.state().as_slice())))
     }
 
     /// The goal that the conditions hold at the image of every point.
     pub fn image(&self, region: &Region<S, D>, conditions: &[Condition<S>]) -> Result<Goal<'a, S, D>> {
         let conditions = conditions.to_vec();
-        self.on_image(region, move |image| {
+        self.on_image(region, move |piece, image| {
+            let initial = piece.hull();
             let margin = |condition: &Condition<S>| {
-                let margin = condition.margin().value(&S::zero(), image)?[0].clone();
-                Ok((condition.judge(&margin), margin))
+                condition.assess(Some(initial.as_slice()), |function| Ok(function.value(&S::zero(), image)?[0].clone()))
             };
             Ok(judge(conditions.iter().map(margin).collect::<Result<Vec<_>>>()?))
         })
@@ -128,7 +128,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         region: &Region<S, D>,
         margins: impl Fn(&[S]) -> Result<M> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
-        self.on_image(region, move |image| {
+        self.on_image(region, move |_, image| {
             Ok(judge(margins(image)?.into_iter().map(|margin| (Verdict::positive(&margin), margin))))
         })
     }

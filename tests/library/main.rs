@@ -2,12 +2,14 @@
 
 mod allocation;
 mod closed_forms;
+mod conditions;
 mod corners;
 mod decimals;
 mod eigenvalues;
 mod errors;
 mod fields;
 mod flows;
+mod functions;
 #[cfg(feature = "proptest")]
 mod laws;
 mod linalg;

@@ -59,11 +59,9 @@ fn operands<S: IntervalScalar>() -> impl Strategy<Value = S> {
 
 fn function_at(function: Function, x: &Float) -> Float {
     // 600 bits resolve any result of a backend, except where f(x) is extremely close to x or to 1.
-    let needed = if x.get_exp().is_some_and(|exponent| exponent < -60 || (function == Function::Tanh && exponent > 5)) {
-        BITS
-    } else {
-        600
-    };
+    let saturates = matches!(function, Function::Tanh | Function::Erf | Function::Expm1);
+    let needed =
+        if x.get_exp().is_some_and(|exponent| exponent < -60 || (saturates && exponent > 4)) { BITS } else { 600 };
     let mut y = Float::new(needed);
     macro_rules! each {
         ($($function:ident $method:ident),*) => {
@@ -75,7 +73,8 @@ fn function_at(function: Function, x: &Float) -> Float {
     }
     each!(
         Reciprocal recip_ref, Sqrt sqrt_ref, Exp exp_ref, Log ln_ref, Sin sin_ref, Cos cos_ref, Tan tan_ref,
-        Asin asin_ref, Acos acos_ref, Atan atan_ref, Sinh sinh_ref, Cosh cosh_ref, Tanh tanh_ref
+        Asin asin_ref, Acos acos_ref, Atan atan_ref, Sinh sinh_ref, Cosh cosh_ref, Tanh tanh_ref,
+        Expm1 exp_m1_ref, Log1p ln_1p_ref, Cbrt cbrt_ref, Asinh asinh_ref, Atanh atanh_ref, Erf erf_ref
     );
     y
 }
@@ -137,6 +136,8 @@ fn functions_contain_the_truth<S: IntervalScalar + Serialize>() {
                 Function::Sqrt => lower >= 0,
                 Function::Log => lower > 0,
                 Function::Asin | Function::Acos => lower >= -1 && upper <= 1,
+                Function::Log1p => lower > -1,
+                Function::Atanh => lower > -1 && upper < 1,
                 Function::Tan => !has_pole,
                 _ => true,
             };
@@ -167,8 +168,16 @@ fn ordinary_results_are_tight<S: IntervalScalar + Serialize>() {
         for &function in Function::ALL {
             for (x, a) in [(x.clone(), a.clone()), (-x.clone(), -a.clone()), (y.clone(), b.clone())] {
                 let truth = function_at(function, &a);
+                // The error function sums hundreds of terms, and the other later ones go through several series.
+                let share = if function == Function::Erf {
+                    64.0
+                } else if Function::ALL[13..].contains(&function) {
+                    4.0
+                } else {
+                    1.0
+                };
                 if !truth.is_nan() {
-                    assert_tight(function.name(), &x.apply(function).unwrap(), &truth, elementary);
+                    assert_tight(function.name(), &x.apply(function).unwrap(), &truth, elementary * share);
                 }
             }
         }

@@ -6,6 +6,7 @@
 mod lane_expander;
 mod recurrences;
 mod scheduled;
+mod stages;
 #[cfg(test)]
 mod tests;
 
@@ -32,7 +33,7 @@ pub(crate) enum Over {
 }
 
 /// The two expansions of partial quotients.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Partials {
     /// Between the centre and the points of the range.
     Slope = 0,
@@ -56,8 +57,19 @@ pub(crate) struct Stretches<'a, S> {
 }
 
 /// Coefficients are those of x(t + σθ) in θ. Where `weights` are given, term k is multiplied by `weights[k]`.
+///
+/// Four calls compute, and the others read what those left, up to the order that they were given. `set_unit` and
+/// `expand` outdate everything. Debug builds check this.
+///
+/// | Computes | After | Read by |
+/// |---|---|---|
+/// | `expand` | any `set_unit` | `coefficient`, `sum`, `sum_widths`, `last_rough_term` |
+/// | `expand_partials` | `expand` | `partial` and `sum_partials`, of the same kind |
+/// | `sum_stretches` | `expand` | |
+/// | `bound_stretches` | a `sum_stretches` of its own | `stretch_coefficient`, `bound_stretch_derivatives` |
 pub(crate) trait Expander<S>: Send {
     fn set_unit(&mut self, unit: f64);
+
     /// Expands the solutions from a centre, and from a box that holds it.
     fn expand(&mut self, time: &S, center: &[S], range: &[S], order: usize) -> Result<()>;
     fn coefficient(&self, over: Over, variable: usize, k: usize) -> S;
@@ -68,11 +80,15 @@ pub(crate) trait Expander<S>: Send {
     /// The highest order up to `order` at which some cₖθᵏ is wider than its variable's tolerance, or zero. Those and
     /// θ are base-2 logarithms.
     fn last_rough_term(&self, over: Over, order: usize, log_theta: f64, tolerances: &[f64]) -> usize;
+
+    /// Differentiates the expansion with respect to each input, or takes its slopes.
     fn expand_partials(&mut self, kind: Partials, order: usize);
     fn partial(&self, kind: Partials, variable: usize, input: usize, k: usize) -> S;
     fn sum_partials(&mut self, kind: Partials, theta: &S, order: usize, weights: Option<&[S]>, matrix: &mut [S]);
+
     /// Makes a box for each of several intervals of θ: the Taylor polynomial of the range there.
     fn sum_stretches(&mut self, thetas: &[S; STRETCHES], order: usize, sides: &mut [Swept<S>]);
+
     /// Widens those boxes by `pads`, and writes intervals [−s, s] with s at least Σ weight·|c| over the stretches,
     /// where c is the coefficient of the given order. The parameters are those of the range.
     fn bound_stretches(&mut self, stretches: &Stretches<'_, S>, pads: &[S], bounds: &mut [S]) -> Result<()>;

@@ -140,7 +140,7 @@ proptest! {
     })]
 
     #[test]
-    fn every_jet_holds_the_truth(
+    fn every_expander_holds_the_truth(
         system in 0..SYSTEMS.len(),
         center in proptest::array::uniform5(0.5..1.2_f64),
         direction in proptest::array::uniform5(-1..=1),

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use super::Equations;
-use super::lexer::canonical_name;
-use super::parser::{Bounds, Formula, Item, Parser};
-use super::scope::{Role, Scope};
+use crate::field::syntax::{Bounds, Formula, Item, Parser, Role, Scope, canonical_name};
 use crate::interval::{IntervalScalar, rational_ends};
 use crate::{Error, Result};
 

@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use nalgebra::Dyn;
 
-use super::Value;
-use super::lexer::{canonical_name, fault};
-use super::parser::{Bounds, Formula, Item, Parser};
-use super::scope::{Definition, Role, Scope};
-use crate::field::real::{Term, record};
+use super::value::Value;
+use crate::field::syntax::{Bounds, Definition, Formula, Item, Parser, Role, Scope, canonical_name, fault};
+use crate::field::term::{Term, record, record_at};
 use crate::field::{Evaluator, Real, Tape, VectorField};
 use crate::interval::IntervalScalar;
 use crate::{Error, Result, limits};
@@ -147,12 +145,6 @@ impl Equations {
         Tape::of_field(self).is_ok_and(|tape| tape.is_autonomous())
     }
 
-    /// Whether an equation or an inequality in this system's names depends on time.
-    pub fn relation_depends_on_time(&self, relation: &str) -> Result<bool> {
-        let (left, _, right) = Parser::new(relation)?.relation("=<>≤≥", "a comparison")?;
-        Ok(!self.trace(&left.combine('-', &right))?.is_autonomous())
-    }
-
     /// The same system with `t` as one more variable, the last. Sections and conditions may then use `t`.
     pub fn with_time_as_variable(&self) -> Result<Self> {
         let mut scope = Scope::clone(&self.scope);
@@ -161,25 +153,26 @@ impl Equations {
         Ok(Self { scope: Arc::new(scope), right_sides })
     }
 
-    fn trace(&self, formula: &Formula) -> Result<Arc<Tape>> {
-        self.scope.check(formula, false)?;
-        record(self.dimension(), |t, x| self.scope.record(&[formula], t, x))
-    }
-
-    pub(super) fn function_of_state<S: IntervalScalar>(&self, formula: &Formula) -> Result<Evaluator<S>> {
-        let tape = self.trace(formula)?;
-        if !tape.is_autonomous() {
-            return Err(fault(&formula.text, 0..formula.text.len(), "a section or a condition cannot depend on time")
-                .with_advice("make time a variable, with the equation t' = 1"));
-        }
-        Evaluator::of_tape(&tape)
-    }
-
     /// The left side of an equation less its right side.
     pub(crate) fn level_function<S: IntervalScalar>(&self, equation: &str) -> Result<Evaluator<S>> {
         let (left, _, right) = Parser::new(equation)?.relation("=", "`=`")?;
-        self.function_of_state(&left.combine('-', &right))
+        function_of_state(&self.scope, &left.combine('-', &right))
     }
+}
+
+/// The tape of one formula, tight to so many bits.
+pub(super) fn trace(scope: &Scope, formula: &Formula, bits: u32) -> Result<Arc<Tape>> {
+    scope.check(formula, false)?;
+    record_at(bits, scope.variables.len(), |t, x| scope.record(&[formula], t, x))
+}
+
+pub(super) fn function_of_state<S: IntervalScalar>(scope: &Scope, formula: &Formula) -> Result<Evaluator<S>> {
+    let tape = trace(scope, formula, S::PRECISION)?;
+    if !tape.is_autonomous() {
+        return Err(fault(&formula.text, 0..formula.text.len(), "a section or a condition cannot depend on time")
+            .with_advice("make time a variable, with the equation t' = 1"));
+    }
+    Evaluator::of_tape(&tape)
 }
 
 impl VectorField for Equations {

@@ -3,13 +3,11 @@
 mod condition;
 mod derived;
 mod equations;
-mod lexer;
-mod parser;
-mod scope;
 mod substitution;
+mod unknowns;
 mod value;
 
-pub use condition::{Condition, Verdict};
+pub use condition::Condition;
 pub use equations::{Equations, EquationsBuilder};
 pub(crate) use substitution::{Edge, Substitution};
 pub use value::Value;

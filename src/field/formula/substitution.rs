@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use super::lexer::{Token, tokenize};
-use super::parser::{Bounds, Formula, Item, Parser};
-use super::scope::{Definition, Role, Scope};
 use super::{Equations, Value};
 use crate::Result;
+use crate::field::syntax::{Bounds, Definition, Formula, Item, Parser, Role, Scope, Token, tokenize};
 
 /// One term r·`radius`·`vector` of a set, with r in [−1, 1].
 #[derive(Clone, Debug)]

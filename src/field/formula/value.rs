@@ -3,10 +3,9 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use super::parser::{Bounds, Parser};
-use super::scope::Scope;
-use crate::field::Evaluator;
-use crate::field::real::{Term, record};
+use crate::field::evaluator::Evaluator;
+use crate::field::syntax::{Bounds, Parser, Scope};
+use crate::field::term::{Term, record_at};
 use crate::interval::IntervalScalar;
 use crate::{Error, Result};
 
@@ -42,25 +41,12 @@ impl Value {
         self.bounds.upper.is_some()
     }
 
-    fn record_ends(&self) -> [Term; 2] {
-        let Bounds { lower, upper } = &self.bounds;
-        let ends = self.scope.record_constants(&[lower, upper.as_ref().unwrap_or(lower)]);
-        [ends[0], ends[1]]
-    }
-
-    pub(in crate::field) fn record(&self, name: Option<&str>) -> Term {
-        let [lower, upper] = self.record_ends();
-        let value = Term::between(name, lower, upper);
-        Term::locate_failure(&self.bounds.lower.text, 0..self.bounds.lower.text.len());
-        value
-    }
-
     /// Enclosures of the lower and the upper end, which are the same for a single number.
     pub fn ends<S: IntervalScalar>(&self) -> Result<[S; 2]> {
         let text = &self.bounds.lower.text;
         let enclose = || {
-            let tape = record(0, |_, _| {
-                let [lower, upper] = self.record_ends();
+            let tape = record_at(S::PRECISION, 0, |_, _| {
+                let [lower, upper] = self.scope.record_ends(&self.bounds);
                 if self.is_range() {
                     Term::check_range(lower, upper);
                 }

@@ -1,4 +1,4 @@
-//! The exponential, the logarithm and the hyperbolic functions, at finite points.
+//! The exponential, the logarithm and the functions made from them, at finite points.
 
 use super::Tables;
 use crate::interval::{Interval, IntervalScalar};
@@ -29,6 +29,51 @@ impl<S: IntervalScalar> Tables<S> {
         let s = (m.clone() - S::one()) / (m + S::one());
         let log_m = (self.arc.at(&s.sqr()) * s).mul_power_of_two(1);
         log_m + self.log_two.value() * S::from_integer(k.into())
+    }
+
+    pub(super) fn expm1(&self, x: &S) -> S {
+        if x.to_interval().magnitude() > 1.0 {
+            return self.exp(x) - S::one();
+        }
+        // exp x − 1 = 2 sinh(x/2)·exp(x/2), which does not cancel.
+        let half = x.mul_power_of_two(-1);
+        self.sine.at(&half.sqr()) * self.exp(&half) * x
+    }
+
+    /// For a narrow `x` above −1.
+    pub(super) fn log1p(&self, x: &S) -> S {
+        if x.to_interval().magnitude() < 0.3 {
+            // As in `log`, with m = 1 + x.
+            let s = x.clone() / (S::from_integer(2) + x);
+            return (self.arc.at(&s.sqr()) * s).mul_power_of_two(1);
+        }
+        // Halving first keeps the sum finite.
+        if x.approximate() > 1e300 {
+            return self.log(&(x.mul_power_of_two(-1) + S::from_f64(0.5))) + self.log_two.value();
+        }
+        self.log(&(S::one() + x))
+    }
+
+    /// For x > 0.
+    pub(super) fn cbrt(&self, x: &S) -> S {
+        // Taking out a power of eight keeps the logarithm small, and its error with it.
+        let k = (x.approximate_log2() / 3.0).clamp(-400.0, 400.0) as i32;
+        let m = x.mul_power_of_two(-2 * k).mul_power_of_two(-k);
+        self.exp(&(self.log(&m) / S::from_integer(3))).mul_power_of_two(k)
+    }
+
+    /// log(x + √(1 + x²)) for x > 0, arranged neither to cancel nor to overflow.
+    pub(super) fn asinh(&self, x: &S, sqrt: &impl Fn(&S) -> S) -> S {
+        let one_plus_root = |x: &S| sqrt(&(x.sqr() + S::one())) + S::one();
+        if x.approximate() > 2.0 {
+            return self.log(x) + self.log(&one_plus_root(&(S::one() / x)));
+        }
+        self.log1p(&(x.sqr() / one_plus_root(x) + x))
+    }
+
+    /// For 0 < x < 1.
+    pub(super) fn atanh(&self, x: &S) -> S {
+        (self.log1p(x) - self.log1p(&-x.clone())).mul_power_of_two(-1)
     }
 
     pub(super) fn sinh(&self, x: &S) -> S {

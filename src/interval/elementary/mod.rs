@@ -4,6 +4,7 @@
 //! is an interval that also covers the tail, so the error bound is computed along with the value.
 
 mod circular;
+mod error_function;
 mod exponential;
 mod reduction;
 mod tail;
@@ -92,6 +93,15 @@ fn monotone<S: IntervalScalar>(x: &S, limits: [S; 2], at: impl Fn(&S) -> S) -> S
     first.hull(&if range.sup().is_finite() { at(&upper) } else { above })
 }
 
+/// An odd function at a point, from its values at positive ones.
+fn oddly<S: IntervalScalar>(x: &S, at: impl Fn(&S) -> S) -> S {
+    match x.is_negative() {
+        true => -at(&-x.clone()),
+        false if x.is_zero() => S::zero(),
+        false => at(x),
+    }
+}
+
 /// `x` cut down to a range that is known to hold the true value.
 fn within<S: IntervalScalar>(x: S, lower: f64, upper: f64) -> Result<S> {
     x.refine(&S::from_interval(Interval::or_entire(lower, upper)))
@@ -132,6 +142,15 @@ impl<S: IntervalScalar> Tables<S> {
             Function::Sinh => Ok(monotone(x, odd(beyond(f64::MAX)), |x| self.sinh(x))),
             Function::Cosh => within(monotone(&x.abs(), odd(beyond(f64::MAX)), |x| self.cosh(x)), 1.0, infinity),
             Function::Tanh => within(monotone(x, odd(S::one()), |x| self.tanh(x)), -1.0, 1.0),
+            Function::Expm1 => within(monotone(x, [-S::one(), beyond(f64::MAX)], |x| self.expm1(x)), -1.0, infinity),
+            Function::Log1p => Ok(monotone(x, [-beyond(0.0), beyond(709.0)], |x| self.log1p(x))),
+            Function::Cbrt => Ok(monotone(x, odd(beyond(5e102)), |x| oddly(x, |x| self.cbrt(x)))),
+            Function::Asinh => Ok(monotone(x, odd(beyond(710.0)), |x| oddly(x, |x| self.asinh(x, &sqrt)))),
+            Function::Atanh => Ok(monotone(x, unused(), |x| oddly(x, |x| self.atanh(x)))),
+            Function::Erf => {
+                let limit = S::from_interval(Interval::or_entire(1.0_f64.next_down(), 1.0));
+                within(monotone(x, odd(limit), |x| oddly(x, |x| self.erf(x, &sqrt))), -1.0, 1.0)
+            }
         }
     }
 }

@@ -28,12 +28,15 @@ macro_rules! lane_operators {
 
 lane_operators!(Add add, Sub sub, Mul mul);
 
-const FIRST_SIGN: f64x2 = f64x2::new([-0.0, 0.0]);
+#[inline(always)]
+fn negate_first(x: f64x2) -> f64x2 {
+    x ^ f64x2::from([-0.0, 0.0])
+}
 
 impl Outward {
     #[inline(always)]
     pub(in crate::interval) fn new(lower: f64, upper: f64) -> Self {
-        Self(f64x2::new([lower, upper]) ^ FIRST_SIGN)
+        Self(negate_first(f64x2::from([lower, upper])))
     }
 
     /// [−x, x].
@@ -44,7 +47,7 @@ impl Outward {
 
     #[inline(always)]
     pub(in crate::interval) fn ends(self) -> [f64; 2] {
-        (self.0 ^ FIRST_SIGN).to_array()
+        negate_first(self.0).to_array()
     }
 
     #[inline(always)]
@@ -71,9 +74,9 @@ impl Outward {
     /// `self + a * b`, a few units in the last place wider than the tightest, unless something is not finite.
     #[inline(always)]
     pub(in crate::interval) fn plus_product(self, a: [f64; 2], [c, d]: [f64; 2]) -> Option<Self> {
-        let (first, second) = (f64x2::new(a) * f64x2::splat(c), f64x2::new(a) * f64x2::splat(d));
+        let (first, second) = (f64x2::from(a) * f64x2::splat(c), f64x2::from(a) * f64x2::splat(d));
         let [left, right] = f64x2::transpose([first.fast_min(second), first.fast_max(second)]);
-        let product = (left ^ FIRST_SIGN).fast_max(right ^ FIRST_SIGN);
+        let product = negate_first(left).fast_max(negate_first(right));
         let sum = self.0 + product;
         // The product, the sum and the widening each round once: u|product| + 2u|sum| in all, and underflow.
         let sizes = product.abs() + (sum.abs() + sum.abs());

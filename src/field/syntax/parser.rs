@@ -5,35 +5,46 @@ use std::sync::Arc;
 use num_rational::BigRational;
 use unicode_normalization::UnicodeNormalization;
 
-use super::lexer::{Span, Token, canonical_name, fault, tokenize};
-use super::scope::function_named;
+use super::lexer::{FIRST_ORDER_ADVICE, OPERATORS_ADVICE, Span, Token, canonical_name, fault, tokenize};
+use crate::field::functions::Named;
 use crate::{Error, Result, limits};
 
-pub(super) const FIRST_ORDER_ADVICE: &str = "write a first-order system, such as x' = v and v' = -x";
-pub(super) const OPERATORS_ADVICE: &str = "the operators are + - * / ^, each between two operands";
 const NO_INNER_RANGE: &str = "a range cannot stand inside a formula";
 const DOT: char = '\u{307}';
 const TWO_DOTS: char = '\u{308}';
 
 #[derive(Clone, Debug)]
-pub(super) enum Item {
+pub(in crate::field) enum Item {
     Number(BigRational),
     Name(String),
     Negate,
     /// One of `+ - * / ^`.
     Binary(char),
-    Call(String),
+    /// A name, and the number of its arguments.
+    Call(String, usize),
+}
+
+impl Item {
+    /// How many of the values before it are its operands.
+    pub(in crate::field) fn operands(&self) -> usize {
+        match self {
+            Self::Number(_) | Self::Name(_) => 0,
+            Self::Negate => 1,
+            Self::Binary(_) => 2,
+            Self::Call(_, count) => *count,
+        }
+    }
 }
 
 /// A formula in postfix order, with the place of each item in its text.
 #[derive(Clone, Debug)]
-pub(super) struct Formula {
-    pub(super) text: Arc<str>,
-    pub(super) items: Vec<(Item, Span)>,
+pub(in crate::field) struct Formula {
+    pub(in crate::field) text: Arc<str>,
+    pub(in crate::field) items: Vec<(Item, Span)>,
 }
 
 impl Formula {
-    pub(super) fn combine(&self, operator: char, other: &Self) -> Self {
+    pub(in crate::field) fn combine(&self, operator: char, other: &Self) -> Self {
         let operator = [(Item::Binary(operator), 0..self.text.len())];
         Self { text: Arc::clone(&self.text), items: [&self.items[..], &other.items, &operator].concat() }
     }
@@ -41,9 +52,9 @@ impl Formula {
 
 /// A constant formula, or the two ends of a range.
 #[derive(Clone, Debug)]
-pub(super) struct Bounds {
-    pub(super) lower: Formula,
-    pub(super) upper: Option<Formula>,
+pub(in crate::field) struct Bounds {
+    pub(in crate::field) lower: Formula,
+    pub(in crate::field) upper: Option<Formula>,
 }
 
 /// Where a formula stands, which decides what `+-` means.
@@ -56,17 +67,17 @@ enum Place {
     Elsewhere,
 }
 
-pub(super) struct Parser {
+pub(in crate::field) struct Parser {
     text: Arc<str>,
     tokens: Vec<(Token, Span)>,
-    position: usize,
-    depth: usize,
+    pub(super) position: usize,
+    pub(super) depth: usize,
     place: Place,
     items: Vec<(Item, Span)>,
 }
 
 impl Parser {
-    pub(super) fn new(text: &str) -> Result<Self> {
+    pub(in crate::field) fn new(text: &str) -> Result<Self> {
         Ok(Self {
             text: text.into(),
             tokens: tokenize(text)?,
@@ -77,11 +88,11 @@ impl Parser {
         })
     }
 
-    fn peek(&self, ahead: usize) -> &(Token, Span) {
+    pub(super) fn peek(&self, ahead: usize) -> &(Token, Span) {
         &self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
     }
 
-    fn symbol(&self, ahead: usize) -> Option<char> {
+    pub(super) fn symbol(&self, ahead: usize) -> Option<char> {
         match self.peek(ahead).0 {
             Token::Symbol(symbol) => Some(symbol),
             _ => None,
@@ -94,7 +105,7 @@ impl Parser {
         Some(taken)
     }
 
-    fn fault(&self, message: impl Into<String>) -> Error {
+    pub(super) fn fault(&self, message: impl Into<String>) -> Error {
         fault(&self.text, self.peek(0).1.clone(), message)
     }
 
@@ -112,12 +123,12 @@ impl Parser {
                 (self.fault("a comma is not a decimal point"), format!("write {before}.{}", &self.text[next.clone()]))
             }
             (_, Token::Symbol(','), _) => {
-                (misplaced(), "a function has one argument, a range two ends, and a decimal a point".to_owned())
+                (misplaced(), "commas part arguments and the two ends of a range; a decimal has a point".to_owned())
             }
             (Token::Number(_), ..) if found.trim_start_matches('_').starts_with(|c: char| c.is_ascii_digit()) => {
                 (missing(), "write a number without gaps, and a product with *".to_owned())
             }
-            (Token::Name(name), Token::Name(_) | Token::Number(_), _) if function_named(name).is_some() => {
+            (Token::Name(name), Token::Name(_) | Token::Number(_), _) if Named::spelled(name).is_some() => {
                 (self.fault("the argument of a function needs brackets"), format!("write {before}({found})"))
             }
             (_, Token::Symbol('('), _) => (missing(), "for a product, put * before the bracket".to_owned()),
@@ -127,6 +138,10 @@ impl Parser {
             }
             (_, Token::Symbol('±'), _) => (self.fault(NO_INNER_RANGE), "make the range a parameter".to_owned()),
             (_, Token::Symbol('[' | ']'), _) => (misplaced(), "use round brackets".to_owned()),
+            (_, Token::Symbol('<' | '>' | '≤' | '≥'), _) if self.place == Place::Equation => (
+                self.fault("a comparison is not smooth, and the formulas of a system must be"),
+                "write the branch that holds along the orbit".to_owned(),
+            ),
             (_, Token::Symbol(')'), _) => (misplaced(), "check that the brackets pair up".to_owned()),
             (_, Token::Symbol('^') | Token::Superscript(_), _) => {
                 (misplaced(), "put brackets around the inner power".to_owned())
@@ -136,11 +151,11 @@ impl Parser {
         error.with_advice(advice)
     }
 
-    fn expect(&mut self, choices: &str, expected: &str) -> Result<char> {
+    pub(super) fn expect(&mut self, choices: &str, expected: &str) -> Result<char> {
         self.take(choices).map(|taken| taken.0).ok_or_else(|| self.unexpected(expected))
     }
 
-    fn finish<T>(self, parsed: T) -> Result<T> {
+    pub(super) fn finish<T>(self, parsed: T) -> Result<T> {
         if self.peek(0).0 == Token::End { Ok(parsed) } else { Err(self.unexpected("an operator or the end")) }
     }
 
@@ -228,6 +243,26 @@ impl Parser {
         self.expect(")", "`)`").map(drop)
     }
 
+    /// Reads from the opening bracket of a call to its closing one, and counts the arguments.
+    fn arguments(&mut self) -> Result<usize> {
+        let (mut count, mut between_digits) = (0, None);
+        while count == 0 || self.symbol(0) == Some(',') {
+            let around = [&self.tokens[self.position - 1], self.peek(1)];
+            if count > 0 && around.iter().all(|token| matches!(token.0, Token::Number(_))) && self.touches_next(0) {
+                between_digits = Some(self.position);
+            }
+            self.position += 1;
+            self.sum()?;
+            count += 1;
+        }
+        // In max(x, 0,5), the number of arguments would not give a decimal comma away.
+        if let Some(comma) = between_digits.filter(|_| count > 2) {
+            self.position = comma;
+            return Err(self.unexpected("a gap after the comma"));
+        }
+        self.expect(")", "`)`").map(|_| count)
+    }
+
     /// Whether the present name goes on like `sin²(`, `sin^2(` or `sin^-1(`.
     fn power_precedes_argument(&self) -> bool {
         use Token::{Number, Superscript, Symbol};
@@ -253,35 +288,35 @@ impl Parser {
                 return Err(error.with_advice(OPERATORS_ADVICE));
             }
             Token::End => return Err(self.unexpected("a number, a name or `(`")),
-            Token::Name(name) if function_named(&name).is_some() && self.power_precedes_argument() => {
+            Token::Name(name) if Named::spelled(&name).is_some() && self.power_precedes_argument() => {
                 let error = self.fault(format!("a power cannot stand between `{name}` and its argument"));
                 return Err(
                     error.with_advice(format!("write {name}(x)^2 for a square; an inverse has a name, like asin"))
                 );
             }
             Token::Number(number) => Item::Number(number),
-            Token::Name(name) if self.symbol(1) == Some('(') => Item::Call(name),
             Token::Name(name) => Item::Name(name),
         };
         self.position += 1;
-        if matches!(item, Item::Call(_)) {
-            self.bracketed()?;
-        }
+        let item = match item {
+            Item::Name(name) if self.symbol(0) == Some('(') => Item::Call(name, self.arguments()?),
+            item => item,
+        };
         self.items.push((item, span));
         Ok(())
     }
 
-    fn formula(&mut self) -> Result<Formula> {
+    pub(super) fn formula(&mut self) -> Result<Formula> {
         self.sum()?;
         Ok(Formula { text: Arc::clone(&self.text), items: std::mem::take(&mut self.items) })
     }
 
-    pub(super) fn whole_formula(mut self) -> Result<Formula> {
+    pub(in crate::field) fn whole_formula(mut self) -> Result<Formula> {
         let formula = self.formula()?;
         self.finish(formula)
     }
 
-    pub(super) fn whole_name(mut self) -> Result<String> {
+    pub(in crate::field) fn whole_name(mut self) -> Result<String> {
         let (Token::Name(name), Token::End) = (self.peek(0).0.clone(), &self.peek(1).0) else {
             let error = fault(&self.text, 0..self.text.len(), format!("`{}` is not a name", self.text));
             return Err(error.with_advice("a name is a letter followed by letters, digits and underscores"));
@@ -291,7 +326,7 @@ impl Parser {
     }
 
     /// `a`, `[a, b]` or `m ± r`.
-    pub(super) fn value(mut self) -> Result<Bounds> {
+    pub(in crate::field) fn value(mut self) -> Result<Bounds> {
         if self.take("[").is_some() {
             let lower = self.formula()?;
             self.expect(",", "`,`")?;
@@ -311,14 +346,12 @@ impl Parser {
     }
 
     /// Two formulas around one of the given relations.
-    pub(super) fn relation(mut self, relations: &str, expected: &str) -> Result<(Formula, char, Formula)> {
+    pub(in crate::field) fn relation(mut self, relations: &str, expected: &str) -> Result<(Formula, char, Formula)> {
         let left = self.formula()?;
         let relation = self.expect(relations, expected)?;
         let right = self.formula()?;
         if self.symbol(0).is_some_and(|symbol| "<>≤≥=".contains(symbol)) {
-            return Err(self
-                .fault("a formula can hold only one comparison")
-                .with_advice("give each a string of its own"));
+            return Err(self.fault("an equation has only two sides").with_advice("give each a string of its own"));
         }
         self.finish((left, relation, right))
     }
@@ -339,7 +372,7 @@ impl Parser {
     }
 
     /// A derivative, `=` and a formula: the variable, its place and the right-hand side.
-    pub(super) fn equation(mut self) -> Result<(String, Span, Formula)> {
+    pub(in crate::field) fn equation(mut self) -> Result<(String, Span, Formula)> {
         let shape = "write an equation as x' = ... or dx/dt = ..., with no (t)";
         let (Token::Name(name), span) = self.peek(0).clone() else {
             return Err(self.fault("an equation starts with the derivative of a variable").with_advice(shape));
@@ -362,5 +395,6 @@ impl Parser {
 
 /// The name without its last accent, if that is the given one.
 fn under_accent(name: &str, accent: char) -> Option<String> {
-    name.nfd().collect::<String>().strip_suffix(accent).map(canonical_name)
+    let (name, indices) = name.split_at(name.find('[').unwrap_or(name.len()));
+    name.nfd().collect::<String>().strip_suffix(accent).map(|name| canonical_name(name) + indices)
 }

@@ -4,23 +4,27 @@ use std::ops::Range;
 
 use num_rational::BigRational;
 
+use super::foreign::refuse_spelling;
 use crate::interval::parse_decimal;
 use crate::{Error, Result};
 
+pub(super) const FIRST_ORDER_ADVICE: &str = "write a first-order system, such as x' = v and v' = -x";
+pub(super) const OPERATORS_ADVICE: &str = "the operators are + - * / ^, each between two operands";
+
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Token {
+pub(in crate::field) enum Token {
     Number(BigRational),
     Name(String),
     /// An exponent written in superscript, as in `x²`.
     Superscript(BigRational),
-    /// One of `+ - * / ^ ( ) [ ] , = < > ≤ ≥ ± '`.
+    /// One of `+ - * / ^ ( ) [ ] , = < > ≤ ≥ ± ' ∧ ∨`.
     Symbol(char),
     End,
 }
 
-pub(super) type Span = Range<usize>;
+pub(in crate::field) type Span = Range<usize>;
 
-pub(super) fn fault(text: &str, span: Span, message: impl Into<String>) -> Error {
+pub(in crate::field) fn fault(text: &str, span: Span, message: impl Into<String>) -> Error {
     Error::bad_input(message).located(text, span)
 }
 
@@ -46,6 +50,10 @@ const SYMBOLS: &[(&str, char)] = &[
     ("<=", '≤'),
     (">=", '≥'),
     ("==", '='),
+    ("&&", '∧'),
+    ("||", '∨'),
+    ("∧", '∧'),
+    ("∨", '∨'),
     ("+", '+'),
     ("-", '-'),
     ("−", '-'),
@@ -87,6 +95,11 @@ const SYMBOLS: &[(&str, char)] = &[
     ("＝", '='),
     ("（", '('),
     ("）", ')'),
+    ("，", ','),
+    ("＊", '*'),
+    ("／", '/'),
+    ("＜", '<'),
+    ("＞", '>'),
 ];
 
 fn superscript(c: char) -> Option<char> {
@@ -107,7 +120,7 @@ fn continues_name(c: char) -> bool {
 
 /// One spelling for names that look the same: composed accents, Greek mu for the micro sign, and plain letters for
 /// the italic ones of equation editors and for wide ones.
-pub(super) fn canonical_name(name: &str) -> String {
+pub(in crate::field) fn canonical_name(name: &str) -> String {
     use unicode_normalization::UnicodeNormalization;
     let styled = |c: char| matches!(c, 'µ' | 'ℎ' | '𝐴'..='𝑧' | '𝛢'..='𝜛' | 'Ａ'..='ｚ');
     name.chars().map(|c| if styled(c) { c.nfkc().next().unwrap_or(c) } else { c }).nfc().collect()
@@ -115,6 +128,18 @@ pub(super) fn canonical_name(name: &str) -> String {
 
 fn prefix_len(text: &str, accept: impl Fn(char) -> bool) -> usize {
     text.find(|c| !accept(c)).unwrap_or(text.len())
+}
+
+/// The length of a name with its indices, as in `x[1]` or `a[2][3]`.
+fn name_len(text: &str) -> usize {
+    let mut len = prefix_len(text, continues_name);
+    while let Some(index) = text[len..].strip_prefix('[') {
+        match prefix_len(index, |c| c.is_ascii_digit()) {
+            digits @ 1.. if index[digits..].starts_with(']') => len += digits + 2,
+            _ => break,
+        }
+    }
+    len
 }
 
 fn number_len(text: &str) -> usize {
@@ -128,11 +153,14 @@ fn number_len(text: &str) -> usize {
 }
 
 /// The tokens of `text`, ending in [`Token::End`].
-pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>> {
+pub(in crate::field) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>> {
     let mut tokens = Vec::new();
     let mut start = prefix_len(text, is_blank);
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
+        if let Some((error, len)) = refuse_spelling(rest) {
+            return Err(error.located(text, start..start + len));
+        }
         let number = |digits: String, len: usize| {
             let advice = "write a number like 0.5 or 1.5e-3, and no other points";
             parse_decimal(&digits).map_err(|error| error.with_advice(advice).located(text, start..start + len))
@@ -144,7 +172,7 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>> {
             let len = prefix_len(rest, |c| superscript(c).is_some());
             (Token::Superscript(number(rest[..len].chars().filter_map(superscript).collect(), len)?), len)
         } else if starts_name(first) {
-            let len = prefix_len(rest, continues_name);
+            let len = name_len(rest);
             (Token::Name(canonical_name(&rest[..len])), len)
         } else if let Some((spelling, symbol)) = SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
             (Token::Symbol(*symbol), spelling.len())
@@ -169,9 +197,11 @@ pub(super) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>> {
 fn unknown_character(text: &str, start: usize, c: char) -> Error {
     let error = fault(text, start..start + c.len_utf8(), format!("`{}` has no meaning in a formula", c.escape_debug()));
     match c {
-        '″' | '"' => error.with_advice(super::parser::FIRST_ORDER_ADVICE),
+        '″' | '"' => error.with_advice(FIRST_ORDER_ADVICE),
         '√' => error.with_advice("write sqrt(...)"),
-        '|' => error.with_advice("the absolute value is not smooth; where the sign is known, write x or -x"),
+        '|' => error.with_advice("the absolute value is not smooth: write x or -x, or in a condition abs(x)"),
+        '&' => error.with_advice("join conditions with `and`"),
+        '%' => error.with_advice("a remainder is not smooth, and a comment starts with # after the closing quote"),
         '{' | '}' => error.with_advice("use round brackets"),
         ';' => error.with_advice("give each formula a string of its own"),
         ':' => error.with_advice("write a plain ="),
@@ -180,6 +210,6 @@ fn unknown_character(text: &str, start: usize, c: char) -> Error {
         '¼'..='¾' | '⅐'..='⅞' => error.with_advice("write a fraction like (1/2)"),
         '\\' => error.with_advice("write functions and Greek letters without a backslash"),
         '#' => error.with_advice("put a comment after the closing quote"),
-        _ => error.with_advice(super::parser::OPERATORS_ADVICE),
+        _ => error.with_advice(OPERATORS_ADVICE),
     }
 }

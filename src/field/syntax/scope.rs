@@ -1,16 +1,15 @@
-//! What the names in a formula mean, and the recording of formulas.
+//! What the names in a formula mean.
 
 use std::collections::HashMap;
 
+use super::foreign::{refuse_function, transposed_function};
 use super::lexer::{Span, fault};
 use super::parser::{Bounds, Formula, Item};
-use crate::field::constant::Constant;
-use crate::field::real::{Real, Term};
-use crate::interval::Function;
+use crate::field::functions::Named;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Meaning {
+pub(in crate::field) enum Meaning {
     Variable(usize),
     Definition(usize),
     Time,
@@ -18,7 +17,7 @@ enum Meaning {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Role {
+pub(in crate::field) enum Role {
     /// A constant or a range.
     Parameter,
     /// A parameter with respect to which derivatives are wanted.
@@ -28,23 +27,17 @@ pub(super) enum Role {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Definition {
-    pub(super) name: String,
-    pub(super) role: Role,
-    pub(super) bounds: Bounds,
+pub(in crate::field) struct Definition {
+    pub(in crate::field) name: String,
+    pub(in crate::field) role: Role,
+    pub(in crate::field) bounds: Bounds,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Scope {
-    pub(super) variables: Vec<String>,
-    pub(super) definitions: Vec<Definition>,
+pub(in crate::field) struct Scope {
+    pub(in crate::field) variables: Vec<String>,
+    pub(in crate::field) definitions: Vec<Definition>,
     names: HashMap<String, Meaning>,
-}
-
-pub(super) fn function_named(name: &str) -> Option<Function> {
-    let name = name.to_ascii_lowercase();
-    let name = if name == "ln" { "log".to_owned() } else { name.replace("arc", "a") };
-    Function::ALL.iter().copied().find(|&function| function != Function::Reciprocal && function.name() == name)
 }
 
 fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
@@ -75,26 +68,26 @@ impl Scope {
         Ok(())
     }
 
-    pub(super) fn add_variable(&mut self, name: String, text: &str, span: Span) -> Result<()> {
+    pub(in crate::field) fn add_variable(&mut self, name: String, text: &str, span: Span) -> Result<()> {
         self.declare(&name, Meaning::Variable(self.variables.len()), text, span)?;
         self.variables.push(name);
         Ok(())
     }
 
     /// Makes a defined name mean a new variable instead.
-    pub(super) fn turn_into_variable(&mut self, name: String) {
+    pub(in crate::field) fn turn_into_variable(&mut self, name: String) {
         self.names.insert(name.clone(), Meaning::Variable(self.variables.len()));
         self.variables.push(name);
     }
 
     /// `spelling` is the name as it was written.
-    pub(super) fn add_definition(&mut self, definition: Definition, spelling: &str) -> Result<()> {
+    pub(in crate::field) fn add_definition(&mut self, definition: Definition, spelling: &str) -> Result<()> {
         self.declare(&definition.name, Meaning::Definition(self.definitions.len()), spelling, 0..spelling.len())?;
         self.definitions.push(definition);
         Ok(())
     }
 
-    fn meaning(&self, name: &str) -> Option<Meaning> {
+    pub(in crate::field) fn meaning(&self, name: &str) -> Option<Meaning> {
         self.names.get(name).copied().or(match name {
             "t" => Some(Meaning::Time),
             _ => (name == "π" || name.eq_ignore_ascii_case("pi")).then_some(Meaning::Pi),
@@ -106,7 +99,10 @@ impl Scope {
         let cuts = name.char_indices().skip(1).take(64).map(|(at, _)| name.split_at(at));
         let mut products = cuts.filter(|(left, right)| self.meaning(left).is_some() && self.meaning(right).is_some());
         error.with_advice(match (products.next(), nearest(name, self.names.keys().map(String::as_str))) {
-            _ if function_named(name).is_some() => format!("write {name}(...)"),
+            _ if Named::spelled(name).is_some_and(Named::outranks_names) => format!("write {name}(...)"),
+            _ if name.split_once('[').is_some_and(|(name, _)| Named::spelled(name).is_some()) => {
+                "put the argument of a function in round brackets".to_owned()
+            }
             _ if name == "e" => "for Euler's number, write exp(1)".to_owned(),
             (Some((left, right)), _) => format!("for a product, write {left}*{right}"),
             (_, Some(known)) => format!("did you mean `{known}`?"),
@@ -114,22 +110,46 @@ impl Scope {
         })
     }
 
+    /// The function that a call means. A name of the system leaves it in doubt whether a product was meant.
+    pub(in crate::field) fn function(&self, name: &str) -> Option<&'static Named> {
+        Named::spelled(name).filter(|function| function.outranks_names() || self.meaning(name).is_none())
+    }
+
     fn unknown_function(&self, name: &str) -> Error {
-        let functions = || Function::ALL[1..].iter().map(|function| function.name());
-        Error::bad_input(format!("`{name}` is not a function")).with_advice(match nearest(name, functions()) {
-            _ if self.meaning(name).is_some() => {
-                format!("for a product, write {name}*(...); for {name}(t), just {name}")
+        let error = Error::bad_input(format!("`{name}` is not a function"));
+        match self.meaning(name) {
+            Some(_) if Named::spelled(name).is_some() => {
+                Error::bad_input(format!("`{name}` is both a function and a name of the system"))
+                    .with_advice(format!("for a product, write {name}*(...); for the function, rename the other"))
             }
-            Some(known) => format!("did you mean `{known}`?"),
-            None => format!("the functions are {}", functions().collect::<Vec<_>>().join(", ")),
-        })
+            Some(_) => error.with_advice(format!(
+                "for a product, write {name}*(...); for {name}(t), just {name}; only a claim can speak of {name}(0)"
+            )),
+            None if ["[0]", "[1]", "1"].iter().any(|index| self.meaning(&format!("{name}{index}")).is_some()) => {
+                error.with_advice(format!("write an index as the equations do, like {name}[1] or {name}1"))
+            }
+            None => refuse_function(name).unwrap_or_else(|| {
+                error.with_advice(match transposed_function(name) {
+                    Some(known) => format!("did you mean `{known}`?"),
+                    None => format!("the functions are {}", Named::names().collect::<Vec<_>>().join(", ")),
+                })
+            }),
+        }
     }
 
     /// Checks that every name is known and, for a constant, that none is a variable, a helper or time.
-    pub(super) fn check(&self, formula: &Formula, constant: bool) -> Result<()> {
+    pub(in crate::field) fn check(&self, formula: &Formula, constant: bool) -> Result<()> {
         for (item, span) in &formula.items {
             let error = match item {
-                Item::Call(name) if function_named(name).is_none() => self.unknown_function(name),
+                Item::Call(name, count) => match self.function(name).map(Named::arguments) {
+                    None => self.unknown_function(name),
+                    Some(needed) if needed == *count => continue,
+                    Some(needed) => {
+                        let needed = if needed == 1 { "one argument" } else { "two arguments" };
+                        Error::bad_input(format!("`{name}` takes {needed}, not {count}"))
+                            .with_advice("write decimals with a point, and a logarithm to base b as log(x)/log(b)")
+                    }
+                },
                 Item::Name(name) => match self.meaning(name) {
                     None => self.unknown_name(name),
                     Some(Meaning::Pi) => continue,
@@ -147,12 +167,15 @@ impl Scope {
         Ok(())
     }
 
-    pub(super) fn check_bounds(&self, bounds: &Bounds, constant: bool) -> Result<()> {
+    pub(in crate::field) fn check_bounds(&self, bounds: &Bounds, constant: bool) -> Result<()> {
         bounds.formulas().try_for_each(|formula| self.check(formula, constant))
     }
 
     /// The definitions that the formulas use, each after those that it uses itself.
-    pub(super) fn dependencies<'a>(&'a self, formulas: impl IntoIterator<Item = &'a Formula>) -> Result<Vec<usize>> {
+    pub(in crate::field) fn dependencies<'a>(
+        &'a self,
+        formulas: impl IntoIterator<Item = &'a Formula>,
+    ) -> Result<Vec<usize>> {
         let used = |formula: &'a Formula| {
             formula.items.iter().filter_map(|(item, _)| match item {
                 Item::Name(name) => self.names.get(name).and_then(|meaning| match meaning {
@@ -188,64 +211,5 @@ impl Scope {
             }
         }
         Ok(order)
-    }
-
-    /// Records checked formulas as functions of `t` and `x`.
-    pub(super) fn record(&self, formulas: &[&Formula], t: Term, x: &[Term]) -> Vec<Term> {
-        self.record_with(formulas, (t, x), true)
-    }
-
-    /// Records constants. Nothing is differentiated here, so a parameter with one value is just that number.
-    pub(super) fn record_constants(&self, formulas: &[&Formula]) -> Vec<Term> {
-        self.record_with(formulas, (0.into(), &[]), false)
-    }
-
-    fn record_with(&self, formulas: &[&Formula], (t, x): (Term, &[Term]), differentiating: bool) -> Vec<Term> {
-        let order = match self.dependencies(formulas.iter().copied()) {
-            Ok(order) => order,
-            Err(error) => return vec![Term::failed(error); formulas.len()],
-        };
-        let mut defined = HashMap::new();
-        for index in order {
-            let Definition { name, role, bounds } = &self.definitions[index];
-            let lower = self.record_one(&bounds.lower, t, x, &defined);
-            let upper = bounds.upper.as_ref().map(|upper| self.record_one(upper, t, x, &defined));
-            let value = match upper {
-                None if !differentiating || *role != Role::Differentiated => lower,
-                _ => Term::between(Some(name), lower, upper.unwrap_or(lower)),
-            };
-            Term::locate_failure(&bounds.lower.text, 0..bounds.lower.text.len());
-            defined.insert(index, value);
-        }
-        formulas.iter().map(|formula| self.record_one(formula, t, x, &defined)).collect()
-    }
-
-    fn record_one(&self, formula: &Formula, t: Term, x: &[Term], defined: &HashMap<usize, Term>) -> Term {
-        let mut stack: Vec<Term> = Vec::new();
-        for (item, span) in &formula.items {
-            let value = match item {
-                Item::Number(number) => Some(Term::of(Constant::Rational(number.clone()))),
-                Item::Name(name) => self.meaning(name).and_then(|meaning| match meaning {
-                    Meaning::Variable(index) => x.get(index).copied(),
-                    Meaning::Definition(index) => defined.get(&index).copied(),
-                    Meaning::Time => Some(t),
-                    Meaning::Pi => Some(Term::of(Constant::Pi)),
-                }),
-                Item::Negate => stack.pop().map(|value| -value),
-                Item::Call(name) => {
-                    stack.pop().zip(function_named(name)).map(|(value, function)| value.apply(function))
-                }
-                Item::Binary(operator) => stack.pop().zip(stack.pop()).map(|(right, left)| match operator {
-                    '+' => left + right,
-                    '-' => left - right,
-                    '*' => left * right,
-                    '/' => left / right,
-                    _ => left.pow(right),
-                }),
-            };
-            stack.push(value.unwrap_or_else(|| Term::failed(Error::bad_input("the formula does not fit its system"))));
-            Term::locate_failure(&formula.text, span.clone());
-        }
-        stack.pop().unwrap_or_else(|| 0.into())
     }
 }
