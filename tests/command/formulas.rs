@@ -66,14 +66,25 @@ fn an_ambiguous_formula_gets_a_caret_and_a_fix() {
         ("x' = sin²(x)", "sin", "sin(x)^2"),
         ("x' = sin^-1(x)", "sin", "asin"),
         ("x' = Sin[x]", "[x", "round brackets"),
-        ("x' = sqr(x)", "sqr", "`sqrt`"),
-        ("x' = pow(x, 2)", ",", "one argument"),
+        ("x' = sqr(x)", "sqr", "x^2 for a square"),
+        ("x' = sqtr(x)", "sqtr", "`sqrt`"),
+        ("x' = cis(x)", "cis", "the functions are"),
+        ("x' = sign(x)", "sign", "branch"),
+        ("x' = Max(x, 0)", "Max", "branch"),
+        ("x' = (x > 0)*x", ">", "branch"),
+        ("x' = 1.5D-3", "1.5D-3", "1.5e-3"),
+        ("x' = 1.0_dp", "1.0_dp", "write 1.0"),
+        ("x' = DSIN(x)", "DSIN", "write sin"),
+        ("x' = np.exp(x)", "np.exp", "just exp"),
+        ("x' = np.sinc(x)", "np.sinc", "sinc(pi*x)"),
+        ("x1' = x(1)", "x(", "x1"),
+        ("x' = sin(0,5)", "sin", "with a point"),
         ("x' = e^x", "e^", "exp(1)"),
         ("x' = -X", "X", "`x`"),
         ("x' = (x", "\"]", "`)`"),
         ("x' = x)", ")", "pair up"),
         ("x' = ½*x", "½", "(1/2)"),
-        ("x' = x.^2", ".", "points"),
+        ("x' = x.^2", ".^", "without the point"),
         ("x' = 1 ± 0.1", "±", "parameter"),
         ("x' = |x|", "|", "not smooth"),
         ("π' = 1", "π", "another name"),
@@ -107,4 +118,16 @@ fn a_differentiated_parameter_serves_in_a_range_of_the_set() {
     let system = "parameters = { a = 1 }\ndifferentiate = ['a']\n[set]";
     let problem = flow_of("x' = 0*a").replace("[1]", "['a +- 0.5']").replace("[set]", system);
     assert_encloses(&solve("flow", problem)["state"][0], "[0.5, 1.5]", 1.0 + 1e-14);
+}
+
+#[test]
+fn a_failure_names_what_left_its_domain() {
+    for (equation, cause, culprit) in [
+        ("x' = (x - 2)^0.5", "its base is positive", "`x - 2`"),
+        ("x' = acosh(x)", "acosh is smooth only where its argument is above 1", "`x`"),
+        ("x' = atan2(x - 1, -x)", "ray", "`x - 1, -x`"),
+    ] {
+        let error = run("flow", flow_of(equation)).json(1)["error"].to_string();
+        assert!(error.contains(cause) && error.contains(culprit), "{error}");
+    }
 }

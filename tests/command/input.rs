@@ -69,7 +69,10 @@ fn a_slip_gets_its_line_a_caret_and_a_fix() {
         ("box = [1]", "box = ['[2, 1]']", "[2, 1]", "lower end first"),
         ("box = [1]", "box = [“1”]", "“", "straight"),
         ("box = [1]", "centre = [1]", "centre", "`center`"),
-        ("{ k =", "{ σ = 1, k =", "σ", "\"σ\" = 10"),
+        ("{ k =", "{ s[1] = 1, k =", "[1]", "\"k[1]\" = 10"),
+        ("-k·", "-\\kappa·", "", "LaTeX"),
+        ("-k·", "-\\theta·", "\\theta", "LaTeX"),
+        ("box = [1]", "box = [1_0*k1_2]", "1_0", "double quotes"),
         ("{ k =", "{ \"é\" = 1, k =", "é", "rename"),
         ("\"2 ± 0.001\"", "\"2*k\"", "2*k", "cycle"),
         ("é²\"]", "é²\", \"é' = 0\"]", "é' = 0", "rename"),
@@ -86,7 +89,7 @@ fn a_slip_is_refused_even_in_a_table_that_the_command_does_not_use() {
         ("[map]\niteration = 2", "`iteration`"),
         ("[orbit]\nguess = [nan]", "finite"),
         ("[[claim]]\nbox = [1]\nimage = []", "at least one"),
-        ("[[claim]]\nbox = [1]\nimage = '0 < k < 1'", "one comparison"),
+        ("[[claim]]\nbox = [1]\nimage = '0 < k > 1'", "the same way"),
     ] {
         run("flow", format!("{PROBLEM}{rest}")).fails(2, "bad-input", words);
     }
@@ -98,4 +101,56 @@ fn a_report_passes_no_control_characters_to_the_terminal() {
     assert!(report("prove", named).stdout.contains("a [2Jb c"));
     let stderr = report("flow", PROBLEM.replace("0.5", "\u{1b}[2J")).stderr;
     assert!(stderr.contains("[2J") && !stderr.contains('\u{1b}'));
+}
+
+#[test]
+fn a_file_as_people_type_it_means_the_plain_one() {
+    let problem = |system: &str| format!("[system]\n{system}\n[set]\nbox = [0, 1]\n[flow]\ntime = 1");
+    let plain = solve("flow", problem("equations = [\"x' = y\", \"y' = -2*x\"]"))["state"].clone();
+    for system in [
+        "equations = [\"x' = y\", \"y' = -κ₁*x\"]\nparameters = { κ₁ = 2 }",
+        "equations = [\"x' = y\", \"y' = -µ*aβ*x\"]\n[system.parameters]\nμ = 2\naβ = 1",
+        "equations = '''\n# A spring\nx' = y,  # speed = y\n\n  y' = -x\n   - x;\n'''",
+        "equations = \"x' = y; y' = -2*x\"",
+        "equations = \"x' = y\\ny' = -2*x\"",
+        "equations = [\"x'\\n= y\", \"y' = -x -\\nx\"]",
+        "equations = [\"dx[0]/dt = x[1]\", \"ẋ[1] = -k[1][2]*x[0]\"]\nparameters = { 'k[1][2]' = 2 }",
+        "equations = [\"erf' = or\", \"or' = -sec^2*max*erf\"]\nparameters = { sec = 1, max = 2 }",
+    ] {
+        let answer = solve("flow", problem(system));
+        assert_eq!((&answer["state"], answer.get("warnings")), (&plain, None), "{system}");
+    }
+    assert_points_at("flow", &problem("equations = '''\nx' = y # ok\ny' = -2x\n'''"), "x", "2*x");
+}
+
+#[test]
+fn an_escape_of_toml_never_silently_eats_a_greek_letter() {
+    let with =
+        |parameters: &str| flow_of(r"u' = -\nu*u").replace("[set]", &format!("parameters = {parameters}\n[set]"));
+    for parameters in ["{ nu = 2 }", "{ ν = 2 }"] {
+        assert_points_at("flow", &with(parameters), r"\nu", "LaTeX");
+    }
+    let answer = solve("flow", with("{}"));
+    assert_encloses(&answer["state"][0], "0.8", 1e-14);
+    assert!(answer["warnings"][0].as_str().unwrap().contains(r"`\n` followed by `u`"));
+}
+
+#[test]
+fn a_parameter_that_nothing_uses_gets_a_warning() {
+    let parameters = "parameters = { a = 'b', b = 1, in_set = 1, ab = 2 } # ab\n[set]";
+    let answer = solve("flow", flow_of("x' = a").replace("[set]", parameters).replace("[1]", "['in_set']"));
+    assert_eq!(answer["warnings"], serde_json::json!(["nothing uses the parameter `ab`"]));
+}
+
+#[test]
+fn an_east_asian_encoding_is_named_where_it_matters() {
+    // ± in GBK and in Shift JIS.
+    for sign in [b"\xa1\xc0", b"\x81\x7d"] {
+        let problem = flow_of("x' = 0").replace("[1]", "['1 @ 0']");
+        let (before, after) = problem.split_once('@').unwrap();
+        let answer =
+            run("flow", [before.as_bytes(), sign, after.as_bytes()].concat()).fails(2, "bad-input", "not UTF-8");
+        assert!(answer["error"].to_string().contains("GBK"));
+        solve("flow", [flow_of("x' = 0").as_bytes(), b"# ", sign].concat());
+    }
 }

@@ -68,7 +68,7 @@ impl Request<'_> {
 
     fn run(&self, source: &mut Source, answer: &mut Answer) -> Result<(), Failure> {
         source.load()?;
-        let problem = Problem::read(source.text())?;
+        let problem = Problem::read(source.text()).map_err(|failure| source.blame_encoding(failure))?;
         answer.describe(&problem);
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.common().threads.map_or(0, usize::from)).build();
         let threads =

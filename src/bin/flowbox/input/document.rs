@@ -44,6 +44,12 @@ impl Text {
         }
     }
 
+    /// The part that starts at a byte, with `text` of the same length in its place.
+    pub(super) fn part(&self, start: usize, text: &str) -> Self {
+        let inside = self.span.start + start..self.span.start + start + text.len();
+        Self { text: text.to_owned(), span: if self.verbatim { inside } else { self.span.clone() }, ..*self }
+    }
+
     pub fn locate(&self, error: Error) -> Failure {
         let inner = error.location().filter(|(text, _)| self.verbatim && *text == self.text).map(|location| location.1);
         let span = inner.map_or(self.span.clone(), |inner| self.span.start + inner.start..self.span.start + inner.end);

@@ -8,6 +8,7 @@ mod map;
 mod numbers;
 mod orbit;
 mod problem;
+mod proofreading;
 mod section;
 mod shapes;
 mod solver;

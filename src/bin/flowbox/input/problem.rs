@@ -8,6 +8,7 @@ use super::flow::{self, FlowSpec};
 use super::map::{self, MapSpec};
 use super::numbers::Numbers;
 use super::orbit::{self, OrbitSpec};
+use super::proofreading::proofread;
 use super::section::SectionSpec;
 use super::shapes::Shape;
 use super::solver::SolverSpec;
@@ -21,6 +22,8 @@ pub const FORMAT: usize = 1;
 pub struct Problem {
     /// SHA-256 of the decoded text.
     pub hash: String,
+    /// What may be a slip, but has a meaning.
+    pub warnings: Vec<String>,
     pub system: System,
     pub solver: SolverSpec,
     pub section: Option<SectionSpec>,
@@ -34,6 +37,7 @@ pub struct Problem {
 impl Problem {
     pub fn read(source: &str) -> Result<Self, Failure> {
         let root = syntax::parse(source)?;
+        let warnings = proofread(&root, source)?;
         let root = Entry::root(&root, source);
         // This comes first, since a later format may have keys that are unknown here.
         for (_, entry) in root.named()?.into_iter().filter(|(key, _)| keyword(&key.text) == "format") {
@@ -45,6 +49,7 @@ impl Problem {
         let digest: String = Sha256::digest(source).iter().map(|byte| format!("{byte:02x}")).collect();
         let problem = Self {
             hash: format!("sha256:{digest}"),
+            warnings,
             solver: file.optional("solver", |entry| SolverSpec::read(entry, &system))?.unwrap_or_default(),
             section: file.optional("section", |entry| SectionSpec::read(entry, &system))?,
             set: file.optional("set", |entry| Shape::read(&entry.table(&Shape::KEYS)?, &system))?,

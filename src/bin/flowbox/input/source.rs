@@ -9,10 +9,13 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::failure::Failure;
 
 const LARGEST_FILE: u64 = 1 << 20;
+const RESAVE: &str = "if the file is in another encoding, such as GBK, Big5, Shift JIS or EUC-KR, save it as UTF-8";
 
 pub struct Source {
     path: PathBuf,
     text: String,
+    /// Whether it is not Unicode, so that Windows-1252 is a guess.
+    guessed: bool,
 }
 
 /// A place in the text. Lines and columns count from one, in characters.
@@ -29,8 +32,8 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     sound >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
 }
 
-/// The text with plain line ends, and whether any bytes had to be replaced.
-fn decode(bytes: &[u8]) -> (String, bool) {
+/// The text with plain line ends, its encoding, and whether any bytes had to be replaced.
+fn decode(bytes: &[u8]) -> (String, &'static Encoding, bool) {
     // A problem starts with an ASCII character, so a zero in the first two bytes gives UTF-16 away.
     let (encoding, skipped) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [0, _, ..] => (UTF_16BE, 0),
@@ -39,12 +42,12 @@ fn decode(bytes: &[u8]) -> (String, bool) {
         _ => (WINDOWS_1252, 0),
     });
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[skipped..]);
-    (text.replace("\r\n", "\n").replace('\r', "\n"), damaged)
+    (text.replace("\r\n", "\n").replace('\r', "\n"), encoding, damaged)
 }
 
 impl Source {
     pub fn new(path: &Path) -> Self {
-        Self { path: path.to_owned(), text: String::new() }
+        Self { path: path.to_owned(), text: String::new(), guessed: false }
     }
 
     fn is_standard_input(&self) -> bool {
@@ -62,13 +65,27 @@ impl Source {
         if bytes.len() as u64 > LARGEST_FILE {
             return Err(Failure::bad_input(format!("the file is larger than the limit of {} MiB", LARGEST_FILE >> 20)));
         }
-        let damaged;
-        (self.text, damaged) = decode(&bytes);
+        let (text, encoding, damaged) = decode(&bytes);
+        (self.text, self.guessed) = (text, encoding == WINDOWS_1252);
         let Some(at) = self.text.find(|c| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER)) else {
             return Ok(());
         };
         let failure = Failure::bad_input("this is not text in UTF-8, UTF-16 or Windows-1252");
-        Err(failure.at(at..at).with_advice("retype this character, and save the file as UTF-8"))
+        Err(failure.at(at..at).with_advice(format!("retype this character; {RESAVE}")))
+    }
+
+    /// A failure at bytes whose meaning was guessed is most likely the guess's.
+    pub fn blame_encoding(&self, failure: Failure) -> Failure {
+        let place = failure.span.as_ref().filter(|_| self.guessed).and_then(|span| self.place(span));
+        let near = |place: Place<'_>| {
+            place.text.chars().skip(place.column.saturating_sub(2)).take(place.length + 2).any(|c| !c.is_ascii())
+        };
+        if !place.is_some_and(near) {
+            return failure;
+        }
+        let message = format!("the file is not UTF-8, and read as Windows-1252, {}", failure.error.message());
+        let advice = failure.error.advice().map_or(RESAVE.to_owned(), |other| format!("{RESAVE}; otherwise, {other}"));
+        Failure { error: flowbox::Error::new(failure.error.kind(), message).with_advice(advice), ..failure }
     }
 
     pub fn name(&self) -> String {

@@ -3,6 +3,7 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::proofreading::{BACKSLASH_ADVICE, is_in_name};
 use crate::failure::Failure;
 
 /// Commas, points and opening brackets. Each can cost the TOML parser a whole table.
@@ -22,9 +23,11 @@ fn advice(message: &str, line: &str, found: Option<char>) -> &'static str {
         _ if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) => {
             "this line has a no-break or other special space: retype its spaces"
         }
-        Some(c) if c.is_alphabetic() && message.contains("key") => {
-            "write key = value, and put a name that is not plain ASCII in quotes: \"σ\" = 10"
+        _ if message.contains("escape") || message.contains("unicode") => BACKSLASH_ADVICE,
+        Some('[') if message.contains("key") || message.contains("assignment") => {
+            "put a name with an index in quotes: \"k[1]\" = 10"
         }
+        Some(c) if c.is_alphabetic() && message.contains("key") => "write key = value",
         Some('−' | '–') => "write a bare number with a plain -, or put it in double quotes",
         _ if line.as_bytes().windows(3).any(decimal_comma) => "write decimals with a point, as in 0.5",
         _ => "put formulas, ranges and words in double quotes, and write numbers like 0.5",
@@ -66,18 +69,25 @@ fn check_decimals(root: &Spanned<DeValue<'_>>) -> Result<(), Failure> {
     Ok(())
 }
 
+/// TOML wants quotes around a key such as `κ`. The parser says so, but reads the key all the same.
+fn is_letter_in_key(error: &toml::de::Error, source: &str) -> bool {
+    let found = error.span().and_then(|span| source.get(span));
+    error.message().starts_with("invalid unquoted key") && found.is_some_and(|found| found.chars().all(is_in_name))
+}
+
 pub fn parse(source: &str) -> Result<Spanned<DeValue<'_>>, Failure> {
     if let Some((at, _)) = source.match_indices([',', '.', '[', '{']).nth(MOST_PUNCTUATION) {
         let message = format!("a file may have at most {MOST_PUNCTUATION} commas, points and opening brackets");
         return Err(Failure::bad_input(message).at(at..at));
     }
-    let table = DeTable::parse(source).map_err(|error| {
+    let (table, errors) = DeTable::parse_recoverable(source);
+    if let Some(error) = errors.iter().find(|error| !is_letter_in_key(error, source)) {
         let span = error.span().unwrap_or(0..0);
         let (before, after) = source.split_at_checked(span.start).unwrap_or(("", source));
         let line = source[before.rfind('\n').map_or(0, |at| at + 1)..].lines().next().unwrap_or("");
         let failure = Failure::bad_input(format!("this is not valid TOML: {}", error.message())).at(span);
-        failure.with_advice(advice(error.message(), line, after.chars().next()))
-    })?;
+        return Err(failure.with_advice(advice(error.message(), line, after.chars().next())));
+    }
     let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
     check_decimals(&root)?;
     Ok(root)

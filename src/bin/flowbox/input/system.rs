@@ -17,12 +17,33 @@ fn definitions(entry: Option<Entry<'_>>) -> Result<Vec<(Text, Text)>, Failure> {
     entries.into_iter().map(|(name, value)| Ok((name, value.formula()?))).collect()
 }
 
+/// The equations of one string. Each line with an equals sign starts one, as does a semicolon, and `#` starts a comment.
+fn equations_in(whole: &Text) -> Vec<Text> {
+    let blank_comment = |line: &str| {
+        let (code, comment) = line.split_at(line.find('#').unwrap_or(line.len()));
+        code.to_owned() + &" ".repeat(comment.len())
+    };
+    let text = whole.text.split('\n').map(blank_comment).collect::<Vec<_>>().join("\n");
+    let (mut cuts, mut at, mut begun) = (vec![0], 0, false);
+    for part in text.split_inclusive(['\n', ';']) {
+        let equates = part.contains(['=', '＝']);
+        cuts.extend((equates && begun).then_some(at));
+        (at, begun) = (at + part.len(), begun || equates);
+    }
+    cuts.push(at);
+    let equation = |cut: &[usize]| {
+        let part = text[cut[0]..cut[1]].trim_start();
+        whole.part(cut[1] - part.len(), part.trim_end_matches(|c: char| c.is_whitespace() || c == ';' || c == ','))
+    };
+    cuts.windows(2).map(equation).collect()
+}
+
 impl System {
     pub(super) fn read(entry: Entry<'_>) -> Result<Self, Failure> {
         let table = entry.table(&["equations", "parameters", "helpers", "differentiate"])?;
         let list = table.require("equations")?;
-        let (equations, parameters, helpers) =
-            (list.texts()?, definitions(table.get("parameters"))?, definitions(table.get("helpers"))?);
+        let equations: Vec<Text> = list.texts()?.iter().flat_map(equations_in).collect();
+        let (parameters, helpers) = (definitions(table.get("parameters"))?, definitions(table.get("helpers"))?);
         let differentiated = table.optional("differentiate", Entry::texts)?.unwrap_or_default();
         let mut builder = Equations::builder().equations(equations.iter().map(|equation| &equation.text));
         builder = parameters.iter().fold(builder, |builder, (name, value)| builder.parameter(&name.text, &value.text));

@@ -36,6 +36,7 @@ impl Answer {
     pub fn describe(&mut self, problem: &Problem) {
         self.variables = problem.system.names().to_vec();
         self.provenance.insert("problem_hash".to_owned(), json!(problem.hash));
+        self.warnings.extend_from_slice(&problem.warnings);
     }
 
     pub fn describe_settings(&mut self, task: Task, settings: Value) {
