@@ -28,3 +28,5 @@ pub const TERMS: usize = 5_000;
 pub const SHOOTING_UNKNOWNS: usize = 1_500;
 /// Stretches of one branch.
 pub const STRETCHES: usize = 100_000;
+/// H-sets among which coverings are proved.
+pub const HSETS: usize = 2_000;

@@ -44,6 +44,10 @@ impl Constants {
         constants
     }
 
+    pub(super) fn list(&self) -> &[Constant] {
+        &self.list
+    }
+
     pub(super) fn len(&self) -> usize {
         self.list.len()
     }

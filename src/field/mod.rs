@@ -15,6 +15,7 @@ mod real;
 mod recorder;
 mod removable;
 mod series;
+pub(crate) mod symbolic;
 mod syntax;
 mod tangent;
 mod tape;

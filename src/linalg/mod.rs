@@ -60,11 +60,6 @@ pub(crate) fn difference<S: IntervalScalar>(a: &[S], b: &[S]) -> Vec<S> {
     a.iter().zip(b).map(|(a, b)| a.clone() - b).collect()
 }
 
-/// A copy without one row. nalgebra's `remove_row` drops the wrong entries, which frees those on the heap twice.
-pub(crate) fn without_row<S: IntervalScalar>(a: &DMatrix<S>, row: usize) -> DMatrix<S> {
-    DMatrix::from_fn(a.nrows() - 1, a.ncols(), |i, j| a[(i + usize::from(i >= row), j)].clone())
-}
-
 /// A copy with columns of zeros added, up to `columns` in all.
 pub(crate) fn padded<S: IntervalScalar>(a: &DMatrix<S>, columns: usize) -> DMatrix<S> {
     DMatrix::from_fn(a.nrows(), columns, |i, j| a.get((i, j)).map_or_else(S::zero, S::clone))

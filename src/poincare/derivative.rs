@@ -15,9 +15,9 @@ use crate::{Error, ErrorKind, Result};
 /// Derivatives over a whole set. Each has a column for each direction of the [`WithDerivative`], or each parameter.
 #[derive(Clone, Debug)]
 pub struct MapDerivative<S> {
-    state: DMatrix<S>,
-    return_time: DMatrix<S>,
-    local: Option<DMatrix<S>>,
+    pub(super) state: DMatrix<S>,
+    pub(super) return_time: DMatrix<S>,
+    pub(super) local: Option<DMatrix<S>>,
 }
 
 impl<S> MapDerivative<S> {

@@ -1,5 +1,7 @@
 //! The Poincaré map as a whole: search, return time, image.
 
+use std::sync::Arc;
+
 use nalgebra::DMatrix;
 
 use super::algorithms::Arrival;
@@ -9,14 +11,15 @@ use super::derivative::differentiate;
 use super::projection::Position;
 use super::search::{Crossing, Search};
 use super::start::Departure;
+use super::stroboscopic;
 use super::window::Window;
 use super::{Chart, Image, Placement, Start};
 use crate::error::check_size;
-use crate::field::{VectorField, Verdict};
+use crate::field::{Evaluator, VectorField, Verdict};
 use crate::flow::{Cursor, Settings, Solver};
 use crate::interval::{IntervalScalar, IntoScalar};
 use crate::linalg::{self, Dimension, Vector, to_dynamic, vector_from};
-use crate::section::Section;
+use crate::section::{Period, Section, assumptions};
 use crate::set::{Region, RepresentableSet, WithDerivative};
 use crate::{Error, ErrorKind, Result};
 
@@ -39,6 +42,8 @@ use crate::{Error, ErrorKind, Result};
 pub struct PoincareMap<S, D, P> {
     solver: Solver<S, D>,
     section: P,
+    /// What the section asserts of the field and could not be verified, or why it is false.
+    assumptions: Result<Arc<[String]>>,
     options: Options<S>,
 }
 
@@ -51,6 +56,13 @@ struct Options<S> {
     projects: bool,
 }
 
+fn finite<S: IntervalScalar, D: Dimension>(image: Image<S, D>) -> Result<Image<S, D>> {
+    image
+        .is_finite()
+        .then_some(image)
+        .ok_or_else(|| Error::new(ErrorKind::StepFailed, "the image or its derivative overflows"))
+}
+
 impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
     /// The map of a field to a section, with default settings.
     pub fn new(field: impl VectorField<Dim = D>, section: P) -> Self {
@@ -59,8 +71,11 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
 
     /// The map of a solver's flow to a section.
     pub fn from_solver(solver: Solver<S, D>, section: P) -> Self {
-        let options = Options { iterations: 1, start_time: S::zero(), start: None, transform: None, projects: true };
-        Self { solver, section, options }
+        // A period has no passage to skip.
+        let start = section.period().map(|_| Start::Off);
+        let options = Options { iterations: 1, start_time: S::zero(), start, transform: None, projects: true };
+        let check = |field: &Evaluator<S>| assumptions(field.tape(), section.period(), section.invariants());
+        Self { assumptions: solver.field().and_then(check).map(Arc::from), solver, section, options }
     }
 
     /// Replaces the solver's settings.
@@ -126,7 +141,19 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
 
     /// The same map, borrowing its section, so that its options can be varied.
     pub fn by_ref(&self) -> PoincareMap<S, D, &P> {
-        PoincareMap { solver: self.solver.clone(), section: &self.section, options: self.options.clone() }
+        PoincareMap {
+            solver: self.solver.clone(),
+            section: &self.section,
+            assumptions: self.assumptions.clone(),
+            options: self.options.clone(),
+        }
+    }
+
+    /// A sentence for the section's period, and for each invariant, that could be neither verified nor refuted.
+    ///
+    /// Theorems about the map rest on them. One that is refuted is an error, here and in every use of the map.
+    pub fn assumptions(&self) -> Result<&[String]> {
+        self.assumptions.as_deref().map_err(Error::clone)
     }
 
     /// The solver.
@@ -180,7 +207,10 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
 
     /// Encloses the image of the set and the return time, which proves that the map is defined on all of it.
     pub fn apply<X: RepresentableSet<S, D>>(&self, set: &X) -> Result<Image<S, D>> {
-        self.run(set, |_, _| Ok(()))
+        match self.section.period() {
+            Some(period) => self.run_period(set, period, |_, _| ()),
+            None => self.run(set, |_, _| Ok(())),
+        }
     }
 
     /// The same, with the derivatives of the map and of the return time.
@@ -197,21 +227,25 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
     /// # Ok::<(), flowbox::Error>(())
     /// ```
     pub fn differentiate<X: RepresentableSet<S, D>>(&self, set: &WithDerivative<S, X>) -> Result<Image<S, D>> {
+        let local = self.options.transform.as_ref().map(|transform| &transform.matrix);
+        // Those by the parameters would lack the term ∂α/∂p, or ∂T/∂p.
+        let known = |[by_state, by_parameters]: [_; 2]| {
+            [Some(by_state), (!self.section.moves_with_parameters()).then_some(by_parameters)]
+        };
+        if let Some(period) = self.section.period() {
+            return self.run_period(set, period, |end, image| {
+                image.derivatives = known(stroboscopic::derivatives(end, local))
+            });
+        }
         self.run(set, |window, image| {
-            let local = self.options.transform.as_ref().map(|transform| &transform.matrix);
-            let [by_state, by_parameters] =
-                differentiate(window, &self.section, (&image.state(), &image.return_time), local)?;
-            // Those would lack the term ∂α/∂p.
-            image.derivatives = [Some(by_state), (!self.section.moves_with_parameters()).then_some(by_parameters)];
+            image.derivatives =
+                known(differentiate(window, &self.section, (&image.state(), &image.return_time), local)?);
             Ok(())
         })
     }
 
-    fn run<X: RepresentableSet<S, D>>(
-        &self,
-        set: &X,
-        finish: impl FnOnce(&mut Window<'_, S, D, X>, &mut Image<S, D>) -> Result<()>,
-    ) -> Result<Image<S, D>> {
+    fn check(&self, set: &impl RepresentableSet<S, D>) -> Result<()> {
+        self.assumptions()?;
         if self.options.iterations == 0 {
             return Err(Error::bad_input("the number of iterations must be at least 1"));
         }
@@ -219,6 +253,31 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
             check_size("a row of the transform", matrix.ncols(), set.hull().len())?;
             check_size("the origin", origin.len(), set.hull().len())?;
         }
+        Ok(())
+    }
+
+    fn run_period<X: RepresentableSet<S, D>>(
+        &self,
+        set: &X,
+        period: &Period<S>,
+        finish: impl FnOnce(&X, &mut Image<S, D>),
+    ) -> Result<Image<S, D>> {
+        self.check(set)?;
+        let Options { iterations, start_time, transform, .. } = &self.options;
+        let count = i64::try_from(*iterations).map_err(|_| Error::bad_input("there are too many iterations"))?;
+        let time = S::from_integer(count) * period.length();
+        let end = self.solver.flow(set, start_time.clone(), time.clone() + start_time)?;
+        let mut image = stroboscopic::image(&end, time, transform.as_ref())?;
+        finish(&end, &mut image);
+        finite(image)
+    }
+
+    fn run<X: RepresentableSet<S, D>>(
+        &self,
+        set: &X,
+        finish: impl FnOnce(&mut Window<'_, S, D, X>, &mut Image<S, D>) -> Result<()>,
+    ) -> Result<Image<S, D>> {
+        self.check(set)?;
         let cursor = Cursor::new(&self.solver, set.clone(), self.options.start_time.clone(), false)?;
         let mut search = Search::new(Window { cursor, base: None }, &self.section);
         let complete = || {
@@ -226,10 +285,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
             search.depart(start)?;
             let mut image = Image { starts_on_section: start.is_on_section(), ..self.last_crossing(&mut search)? };
             finish(&mut search.window, &mut image)?;
-            image
-                .is_finite()
-                .then_some(image)
-                .ok_or_else(|| Error::new(ErrorKind::StepFailed, "the image or its derivative overflows"))
+            finite(image)
         };
         complete().map_err(|error| search.window.cursor.blame(error))
     }

@@ -18,6 +18,7 @@ mod search;
 pub(crate) mod shooting;
 mod standalone;
 mod start;
+mod stroboscopic;
 mod window;
 
 pub use chart::Chart;

@@ -11,7 +11,7 @@ mod subdivision;
 mod zeros;
 
 pub use branch::{Branch, Continuation};
-pub use covering::HSet;
+pub use covering::{Coverings, HSet};
 pub use goal::{Finding, Goal, Outcome, Status};
 pub use orbit::{PeriodicOrbit, Stability, prove_forced_orbit, prove_orbit};
 pub use pieces::merge_pieces;

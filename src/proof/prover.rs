@@ -8,7 +8,7 @@ use crate::field::{Condition, Verdict};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension};
 use crate::poincare::PoincareMap;
-use crate::section::{Section, Tangents};
+use crate::section::{Section, TangentSpace};
 use crate::set::{Region, SetKind, WithDerivative};
 use crate::{Error, ErrorKind, Result};
 
@@ -52,7 +52,7 @@ fn cone_form<S: IntervalScalar>(q: &[S], a: &DMatrix<S>, b: &DMatrix<S>) -> DMat
 }
 
 /// Whether the form is positive definite, for tangent vectors `b` with images `a`.
-fn judge_cone<S: IntervalScalar>(q: &[S], a: &DMatrix<S>, b: &DMatrix<S>) -> Finding {
+pub(super) fn judge_cone<S: IntervalScalar>(q: &[S], a: &DMatrix<S>, b: &DMatrix<S>) -> Finding {
     let form = cone_form(q, a, b);
     let blur = form.iter().map(|entry| entry.width().approximate()).sum();
     if linalg::is_positive_definite(&form) {
@@ -134,11 +134,13 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     }
 
     /// The cone condition for Q = diag(`q`): vᵀ(DPᵀQ DP − Q)v > 0 at every point, for every v ≠ 0 with ∇α·v = 0 there.
+    ///
+    /// If the section has invariants, v is also tangent to their levels. For a period, α plays no part.
     pub fn cone(&self, region: &Region<S, D>, q: &[S]) -> Result<Goal<'a, S, D>> {
         check_size("the cone", q.len(), self.map.solver().field()?.dimension())?;
         let (map, set, q) = (self.map_from(region)?, self.set, q.to_vec());
         Ok(Goal::new(region, move |piece| {
-            let tangents = Tangents::new(map.section(), &piece.hull())?.basis;
+            let tangents = TangentSpace::new(map.section(), &piece.hull())?.basis;
             let image = map.differentiate(&WithDerivative::along(set.enclose(piece)?, &tangents)?)?;
             let derivative =
                 image.derivative().ok_or_else(|| Error::new(ErrorKind::Inconsistent, "the derivative is missing"))?;

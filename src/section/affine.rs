@@ -1,6 +1,7 @@
 //! Flat sections.
 
-use super::{Direction, Filter, Section, filter_methods};
+use super::filter::{Filter, filter_methods};
+use super::traits::{Direction, Section};
 use crate::error::check_size;
 use crate::field::Verdict;
 use crate::interval::{IntervalScalar, IntoScalar};

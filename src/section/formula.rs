@@ -1,6 +1,7 @@
 //! Sections given by any smooth formula.
 
-use super::{Direction, Filter, Section, filter_methods};
+use super::filter::{Filter, filter_methods};
+use super::traits::{Direction, Section};
 use crate::Result;
 use crate::field::{Algebra, Equations, Evaluator, Verdict};
 use crate::interval::IntervalScalar;

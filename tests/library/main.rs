@@ -10,6 +10,7 @@ mod errors;
 mod fields;
 mod flows;
 mod functions;
+mod identities;
 #[cfg(feature = "proptest")]
 mod laws;
 mod linalg;

@@ -9,6 +9,7 @@ use crate::task::Task;
 
 fn run_with<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     answer.describe_settings(job.task, job.problem.solver.describe::<S>());
+    commands::check_assertions::<S>(&job.problem, answer)?;
     match job.task {
         Task::Flow => commands::flow::<S>(job, answer),
         Task::Map => commands::map::<S>(job, answer),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::field::evaluator::Evaluator;
 use crate::field::syntax::{Bounds, Parser, Scope};
+use crate::field::tape::Tape;
 use crate::field::term::{Term, record_at};
 use crate::interval::IntervalScalar;
 use crate::{Error, Result};
@@ -59,6 +60,12 @@ impl Value {
             Ok([ends[0].clone(), ends[1].clone()])
         };
         enclose().map_err(|error: Error| error.into_bad_input().located(text, 0..text.len()))
+    }
+
+    /// Its text, and a tape whose output is the number, or the lower end.
+    pub(crate) fn trace(&self, precision: u32) -> Result<(Arc<str>, Arc<Tape>)> {
+        let tape = record_at(precision, 0, |_, _| self.scope.record_ends(&self.bounds)[..1].to_vec())?;
+        Ok((Arc::clone(&self.bounds.lower.text), tape))
     }
 
     /// An interval that contains the number, or the whole range.

@@ -6,7 +6,7 @@ use crate::interval::IntervalScalar;
 use crate::linalg::{self, ApproximateEigenbasis, Dimension, vector_from};
 use crate::poincare::periodic::unit;
 use crate::poincare::{ApproximateOrbit, Chart, PoincareMap, shooting};
-use crate::section::{Affine, Section, Tangents};
+use crate::section::{Affine, Section, TangentSpace};
 use crate::{Error, ErrorKind, Result};
 
 /// Below this |cos γ| a section counts as nearly tangent to the flow: the two meet at under 6°.
@@ -104,12 +104,12 @@ impl<S: IntervalScalar, D: Dimension> ApproximateOrbit<S, D> {
         if speed.contains_zero() || speed.approximate_log2() < 12.0 - f64::from(S::PRECISION) {
             return Err(Error::new(ErrorKind::NotTransversal, "the section is tangent to the orbit"));
         }
-        let Tangents { basis, pivot } = Tangents::new(section, &point)?;
+        let tangents = TangentSpace::new(section, &point)?;
         let projection =
             DMatrix::from_fn(n, n, |i, j| S::from_integer((i == j).into()) - velocity[i].clone() * &normal[j] / &speed);
-        let derivative = linalg::product(&projection, &linalg::product(self.monodromy(), &basis));
-        let eigen = ApproximateEigenbasis::new(&linalg::without_row(&derivative, pivot))?;
-        let rest = eigen.normalized(linalg::midpoints(&linalg::product(&basis, eigen.right())))?;
+        let derivative = linalg::product(&projection, &linalg::product(self.monodromy(), &tangents.basis));
+        let eigen = ApproximateEigenbasis::new(&tangents.coordinates(&derivative))?;
+        let rest = eigen.normalized(linalg::midpoints(&linalg::product(&tangents.basis, eigen.right())))?;
         let basis = DMatrix::from_iterator(first.len(), rest.ncols() + 1, first.iter().chain(&rest).cloned());
         Chart::new(&point, basis)
     }

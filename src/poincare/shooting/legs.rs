@@ -9,7 +9,7 @@ use crate::flow::Solver;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector, dimension_of, to_dynamic, vector_from};
 use crate::poincare::PoincareMap;
-use crate::section::{Section, Tangents};
+use crate::section::{Section, TangentSpace};
 use crate::set::{AnySet, Region, RepresentableSet, SetKind, WithDerivative};
 use crate::{Error, ErrorKind, Result};
 
@@ -98,8 +98,8 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> Legs<S> for Returns<'_, 
     }
 
     fn restrict(&self, derivative: DMatrix<S>, from: &[S], to: &[S]) -> Result<DMatrix<S>> {
-        let tangents = |x: &[S]| Tangents::new::<D>(self.map().section(), &vector::<S, D>(x)?);
-        Ok(linalg::without_row(&linalg::product(&derivative, &tangents(from)?.basis), tangents(to)?.pivot))
+        let tangents = |x: &[S]| TangentSpace::new::<D>(self.map().section(), &vector::<S, D>(x)?);
+        Ok(tangents(to)?.coordinates(&linalg::product(&derivative, &tangents(from)?.basis)))
     }
 }
 

@@ -18,3 +18,4 @@ pub use job::{Job, Scalar};
 pub use map::map;
 pub use orbit::orbit;
 pub use prove::prove;
+pub use section::check_assertions;

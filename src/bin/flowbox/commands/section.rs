@@ -2,11 +2,13 @@
 
 use flowbox::field::Algebra;
 use flowbox::linalg::DVector;
+use flowbox::section::{Invariant, Period};
 use flowbox::{Affine, Direction, Dyn, IntervalScalar, Nonlinear, PoincareMap, Region, Result, Section, Verdict};
 
 use super::job::{required, solver};
 use crate::failure::Failure;
 use crate::input::{Problem, System};
+use crate::output::Answer;
 
 pub type Map<S> = PoincareMap<S, Dyn, AnySection<S>>;
 
@@ -14,6 +16,7 @@ pub type Map<S> = PoincareMap<S, Dyn, AnySection<S>>;
 pub enum AnySection<S> {
     Written(Nonlinear<S>),
     Chosen(Affine<S>),
+    Period(Period<S>),
 }
 
 macro_rules! either {
@@ -21,6 +24,7 @@ macro_rules! either {
         match $self {
             Self::Written(section) => Section::<S, Dyn>::$method(section, $($argument),*),
             Self::Chosen(section) => Section::<S, Dyn>::$method(section, $($argument),*),
+            Self::Period(section) => Section::<S, Dyn>::$method(section, $($argument),*),
         }
     };
 }
@@ -49,6 +53,14 @@ impl<S: IntervalScalar> Section<S, Dyn> for AnySection<S> {
     fn value_over<A: Algebra<S>>(&self, algebra: &A, x: &[A::Value]) -> Result<Option<A::Value>> {
         either!(self.value_over(algebra, x))
     }
+
+    fn period(&self) -> Option<&Period<S>> {
+        either!(self.period())
+    }
+
+    fn invariants(&self) -> &[Invariant<S>] {
+        either!(self.invariants())
+    }
 }
 
 impl<S: IntervalScalar> AnySection<S> {
@@ -61,6 +73,20 @@ impl<S: IntervalScalar> AnySection<S> {
 
 /// The map to the section as it is written.
 pub fn written_map<S: IntervalScalar>(problem: &Problem, system: &System) -> Result<Map<S>, Failure> {
-    let section = required(&problem.section, "section")?.build(system)?;
-    Ok(PoincareMap::from_solver(solver(problem, system)?, AnySection::Written(section)))
+    let spec = required(&problem.section, "section")?;
+    let section = match spec.period(system)? {
+        Some(period) => AnySection::Period(period),
+        None => AnySection::Written(spec.build(system)?),
+    };
+    let map = PoincareMap::from_solver(solver(problem, system)?, section);
+    map.assumptions().map_err(|error| spec.locate(error))?;
+    Ok(map)
+}
+
+/// Refuses a period or an invariant that is false, and reports those that are assumed.
+pub fn check_assertions<S: IntervalScalar>(problem: &Problem, answer: &mut Answer) -> Result<(), Failure> {
+    if let Some(section) = problem.section.as_ref().filter(|section| section.makes_assertions()) {
+        answer.assume(written_map::<S>(problem, &problem.system.serving(section.relations())?)?.assumptions()?);
+    }
+    Ok(())
 }

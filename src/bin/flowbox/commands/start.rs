@@ -43,6 +43,7 @@ impl<S: IntervalScalar> Departing<'_, S> {
     /// The start that the file gives, or else the one that can be shown.
     pub fn start(&self) -> Result<Start, Failure> {
         match self.shape.starts_on_section {
+            _ if self.map.section().period().is_some() => Ok(Start::Off),
             Some(true) => Ok(Start::On),
             // Knowing its side still helps a set that is very near the section.
             Some(false) => Ok(self.shown().ok().filter(|start| !start.is_on_section()).unwrap_or(Start::Off)),

@@ -1,7 +1,8 @@
 //! The table `[section]`.
 
 use flowbox::poincare::{Placement, SectionStrategy};
-use flowbox::{Direction, IntervalScalar, Nonlinear};
+use flowbox::section::{Invariant, Period};
+use flowbox::{Direction, Error, Interval, IntervalScalar, Nonlinear};
 
 use super::document::{Entry, Located, Text};
 use super::strategy::SECTIONS;
@@ -9,42 +10,119 @@ use super::system::System;
 use crate::failure::Failure;
 
 pub struct SectionSpec {
-    equation: Text,
+    kind: Kind,
     direction: Direction,
     conditions: Vec<Text>,
+    invariants: Vec<Text>,
     /// Replaces this section, once it has served to find the periodic orbit.
     pub strategy: Option<Located<(&'static str, SectionStrategy)>>,
 }
 
+enum Kind {
+    Equation(Text),
+    Period(Text),
+}
+
 impl SectionSpec {
     pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
-        let table = entry.table(&["equation", "direction", "where", "strategy"])?;
+        let table = entry.table(&["equation", "direction", "where", "strategy", "period", "invariants"])?;
+        let unfit = |keys: &[&str], other: &str| {
+            let given = keys.iter().find_map(|key| Some((key, table.get(key)?))).filter(|_| table.get(other).is_some());
+            given.map_or(Ok(()), |(key, entry)| Err(entry.fault(format!("a section with `{other}` takes no `{key}`"))))
+        };
+        unfit(&["equation", "direction", "where", "strategy"], "period")?;
+        unfit(&["strategy"], "invariants")?;
+        let kind = match table.get("period") {
+            Some(period) => Kind::Period(period.formula()?),
+            None => Kind::Equation(table.require("equation")?.text()?),
+        };
         let directions =
             [("increasing", Direction::Increasing), ("decreasing", Direction::Decreasing), ("both", Direction::Both)];
         let section = Self {
-            equation: table.require("equation")?.text()?,
+            kind,
+            invariants: table.optional("invariants", Entry::texts)?.unwrap_or_default(),
             direction: table.optional("direction", |entry| entry.choice(&directions))?.unwrap_or_default(),
             conditions: table.optional("where", Entry::texts)?.unwrap_or_default(),
             strategy: table.optional("strategy", |entry| Ok(entry.with(entry.named_choice(&SECTIONS)?)))?,
         };
         system.serving(section.relations())?;
+        section.period::<Interval>(system)?;
+        section.invariants::<Interval>(system)?;
         Ok(section)
     }
 
+    fn equation(&self) -> Option<&Text> {
+        if let Kind::Equation(equation) = &self.kind { Some(equation) } else { None }
+    }
+
+    /// The equation and the constraints, which may use time.
     pub fn relations(&self) -> impl Iterator<Item = &Text> {
-        [&self.equation].into_iter().chain(&self.conditions)
+        self.equation().into_iter().chain(&self.conditions)
     }
 
-    /// This section, and the box with the given sides.
-    pub(super) fn placement<'a>(&self, system: &System, sides: impl Iterator<Item = &'a str>) -> Placement {
-        let placement = Placement::new(&system.equations, &self.equation.text, sides);
-        self.conditions.iter().fold(placement, |placement, condition| placement.with_constraint(&condition.text))
+    /// Whether it has a period or invariants, which must be checked against the field.
+    pub fn makes_assertions(&self) -> bool {
+        self.equation().is_none() || !self.invariants.is_empty()
     }
 
+    /// The map, in words that can follow "Let P be".
+    #[expect(dead_code)]
+    pub fn in_words(&self) -> String {
+        let list = |texts: &[Text]| texts.iter().map(|text| text.text.as_str()).collect::<Vec<_>>().join(" and ");
+        let mut words = match (&self.kind, self.direction) {
+            (Kind::Period(period), _) => format!("the flow from t = 0 over the period {}", period.text),
+            _ if self.strategy.is_some() => return "the Poincaré map of the chosen section".to_owned(),
+            (Kind::Equation(equation), direction) => format!(
+                "the Poincaré map of the section {}, crossed {}",
+                equation.text,
+                match direction {
+                    Direction::Increasing => "upward",
+                    Direction::Decreasing => "downward",
+                    Direction::Both => "either way",
+                }
+            ),
+        };
+        for (link, texts) in [(" where ", &self.conditions), (", with the invariant level ", &self.invariants)] {
+            words.extend((!texts.is_empty()).then(|| format!("{link}{}", list(texts))));
+        }
+        words
+    }
+
+    /// This section, and the box with the given sides. A period has no place.
+    pub(super) fn placement<'a>(&self, system: &System, sides: impl Iterator<Item = &'a str>) -> Option<Placement> {
+        let placement = Placement::new(&system.equations, &self.equation()?.text, sides);
+        Some(self.conditions.iter().fold(placement, |placement, condition| placement.with_constraint(&condition.text)))
+    }
+
+    fn invariants<S: IntervalScalar>(&self, system: &System) -> Result<Vec<Invariant<S>>, Failure> {
+        let parse = |text: &Text| Invariant::parse(&system.equations, &text.text).map_err(|error| text.locate(error));
+        self.invariants.iter().map(parse).collect()
+    }
+
+    /// The section, if it is a period.
+    pub fn period<S: IntervalScalar>(&self, system: &System) -> Result<Option<Period<S>>, Failure> {
+        let Kind::Period(text) = &self.kind else { return Ok(None) };
+        let period = system.equations.value(&text.text).and_then(|value| Period::new(&value));
+        let period = period.map_err(|error| text.locate(error))?;
+        Ok(Some(self.invariants(system)?.into_iter().fold(period, Period::with_invariant)))
+    }
+
+    /// The section, which must have an equation.
     pub fn build<S: IntervalScalar>(&self, system: &System) -> Result<Nonlinear<S>, Failure> {
-        let section =
-            Nonlinear::parse(&system.equations, &self.equation.text).map_err(|error| self.equation.locate(error))?;
+        let equation = self.equation().ok_or_else(|| Failure::bad_input("this needs a section with an `equation`"))?;
+        let section = Nonlinear::parse(&system.equations, &equation.text).map_err(|error| equation.locate(error))?;
+        let section = self.invariants(system)?.into_iter().fold(section, Nonlinear::with_invariant);
         let constrain = |section: Nonlinear<S>, text: &Text| Ok(section.with_constraint(system.condition(text)?));
         self.conditions.iter().try_fold(section.with_direction(self.direction), constrain)
+    }
+
+    /// Points at the period or the invariant that an error is about.
+    pub fn locate(&self, error: Error) -> Failure {
+        let (Kind::Equation(first) | Kind::Period(first)) = &self.kind;
+        let mut texts = [first].into_iter().chain(&self.invariants);
+        match error.location().and_then(|(quoted, _)| texts.find(|text| text.text == quoted)) {
+            Some(text) => text.locate(error),
+            None => error.into(),
+        }
     }
 }

@@ -63,13 +63,13 @@ impl Shape {
     /// The formulas of the set and the section. A named basis has none.
     pub fn placement(&self, system: &System, section: &SectionSpec) -> Option<Placement> {
         match &self.geometry {
-            Geometry::Box(sides) => Some(section.placement(system, sides.texts())),
+            Geometry::Box(sides) => section.placement(system, sides.texts()),
             Geometry::Affine { center, basis, radius } => {
                 let add = |placement: Placement, (side, radius): (usize, &str)| match basis {
                     Some(basis) => placement.with_edge(basis.0.value[side].texts(), radius),
                     None => placement.with_edge((0..=side).map(|i| if i == side { "1" } else { "0" }), radius),
                 };
-                Some(radius.texts().enumerate().fold(section.placement(system, center.texts()), add))
+                Some(radius.texts().enumerate().fold(section.placement(system, center.texts())?, add))
             }
             Geometry::Named { .. } => None,
         }

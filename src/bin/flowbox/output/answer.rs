@@ -22,6 +22,9 @@ pub struct Answer {
     pub(super) provenance: Map<String, Value>,
     pub(super) lines: Vec<Line>,
     pub(super) warnings: Vec<String>,
+    pub(super) theorem: Option<String>,
+    /// What the file asserts, and could be neither verified nor refuted.
+    pub(super) assumptions: Vec<String>,
 }
 
 fn label(name: &str) -> String {
@@ -52,6 +55,27 @@ impl Answer {
 
     pub fn set_status(&mut self, status: &'static str) {
         self.status = status;
+    }
+
+    /// States what is proved, in sentences that an author can quote. The assumptions are added to them.
+    #[expect(dead_code)]
+    pub fn theorem(&mut self, sentences: String) {
+        self.theorem = Some(sentences);
+    }
+
+    pub fn assume(&mut self, sentences: &[String]) {
+        self.assumptions.extend_from_slice(sentences);
+    }
+
+    /// The theorem with its assumptions, if the whole problem is proved.
+    pub(super) fn statement(&self) -> Option<String> {
+        let theorem = self.theorem.as_ref().filter(|_| self.status == "proved")?;
+        Some(match self.assumptions.is_empty() {
+            true => theorem.clone(),
+            false => {
+                format!("{theorem} This rests on assumptions that were not verified: {}", self.assumptions.join(" "))
+            }
+        })
     }
 
     pub fn warn(&mut self, warning: String) {

@@ -31,6 +31,9 @@ pub fn render(answer: &Answer, failure: Option<&Failure>, source: &Source) -> Va
     object.insert("status".to_owned(), json!(if failure.is_some() { "failed" } else { answer.status }));
     object.insert("variables".to_owned(), json!(answer.variables));
     object.extend(answer.fields.clone());
+    object
+        .extend(answer.statement().filter(|_| failure.is_none()).map(|theorem| ("theorem".to_owned(), json!(theorem))));
+    object.insert("assumptions".to_owned(), json!(answer.assumptions));
     object.extend((!answer.warnings.is_empty()).then(|| ("warnings".to_owned(), json!(answer.warnings))));
     object.extend(failure.map(|failure| ("error".to_owned(), error(failure, answer, source))));
     object.insert("version".to_owned(), json!(VERSION));

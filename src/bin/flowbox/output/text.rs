@@ -18,8 +18,24 @@ fn abridged(text: &str) -> String {
     text[..EXCERPT].iter().chain(&['…']).chain(&text[text.len() - EXCERPT..]).collect()
 }
 
+/// The text in lines of about the width of an excerpt.
+fn wrapped(text: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in printable(text).split_whitespace() {
+        match lines.last_mut().filter(|line| line.chars().count() + word.chars().count() < EXCERPT) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines.join("\n")
+}
+
 pub fn report(answer: &Answer, succeeded: bool) -> String {
-    if succeeded { format!("{}\n{}", answer.status, table(&answer.lines)) } else { table(&answer.lines) }
+    let assumed = answer.assumptions.iter().map(|sentence| Line::new("assumed", sentence));
+    let lines = table(&answer.lines) + &table(&assumed.collect::<Vec<_>>());
+    let theorem =
+        answer.statement().map_or(String::new(), |theorem| format!("\n{}\n", wrapped(&format!("Theorem. {theorem}"))));
+    if succeeded { format!("{}\n{lines}{theorem}", answer.status) } else { lines }
 }
 
 pub fn explain(failure: &Failure, answer: &Answer, source: &Source) -> String {
