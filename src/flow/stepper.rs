@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::Settings;
-use super::choice::Control;
+use super::choice::{Control, name_singularity};
 use super::engine::{Engine, Expansion};
 use super::start::Start;
 use crate::field::Evaluator;
@@ -88,7 +88,7 @@ impl<S: IntervalScalar> Stepper<S> {
             }),
         };
         self.current = which;
-        engine.expand(&self.start, &mut self.control)
+        engine.expand(&self.start, &mut self.control).map_err(|error| name_singularity(error, field, &self.start))
     }
 
     /// Expands the flow and returns how long the expansion holds, which is within `lengths` or an error.

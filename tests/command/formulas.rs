@@ -123,6 +123,8 @@ fn a_differentiated_parameter_serves_in_a_range_of_the_set() {
 #[test]
 fn a_failure_names_what_left_its_domain() {
     for (equation, cause, culprit) in [
+        ("x' = 1/(2 + x) + (t - 0.1)/((t - 0.1)*exp(x))", "its divisor is not zero", "`(t - 0.1)*exp(x)`"),
+        ("x' = sqrt(x) + sqrt(0.1 - t)", "sqrt is smooth only where its argument is positive", "`0.1 - t`"),
         ("x' = (x - 2)^0.5", "its base is positive", "`x - 2`"),
         ("x' = acosh(x)", "acosh is smooth only where its argument is above 1", "`x`"),
         ("x' = atan2(x - 1, -x)", "ray", "`x - 1, -x`"),

@@ -3,6 +3,7 @@
 //! All of it only chooses. Sizes are base-2 logarithms throughout, so that tolerances below the range of `f64` need no
 //! special care. Zero is −∞.
 
+mod diagnosis;
 mod length;
 mod order;
 mod plan;
@@ -12,5 +13,6 @@ pub(super) mod terms;
 mod tests;
 mod tolerance;
 
+pub(super) use diagnosis::name_singularity;
 pub(super) use length::{Next, Search};
 pub(super) use plan::Control;
