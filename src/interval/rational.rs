@@ -121,7 +121,7 @@ impl Div<&Self> for RationalInterval {
 derive_operators!([] RationalInterval);
 
 impl IntervalScalar for RationalInterval {
-    const PRECISION: u32 = 1100;
+    const PRECISION: u32 = 400;
 
     fn from_interval(x: Interval) -> Self {
         Self(BigRational::from_float(x.inf()).zip(BigRational::from_float(x.sup())).map(Into::into))
@@ -211,7 +211,7 @@ mod tests {
         for zero in ["sqrt(2)^2 - 2", "sin(pi/6) - 0.5", "(1.001^700)^2 - 1.001^1400"] {
             assert!(value(zero).contains_zero(), "{zero}");
         }
-        assert!(value("sqrt(2)^2 - 2 + 1e-300").is_positive());
+        assert!(value("sqrt(2)^2 - 2 + 1e-100").is_positive());
         let tiny = value("1/3").powi(9000);
         assert!(!tiny.is_zero() && tiny.contains_zero() && value("3").powi(9000).0.is_none());
     }

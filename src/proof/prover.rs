@@ -1,7 +1,8 @@
 //! Goals about the image and the derivative of a Poincaré map.
 
-use nalgebra::{DMatrix, SymmetricEigen};
+use nalgebra::DMatrix;
 
+use super::choice::margins;
 use super::{Finding, Goal};
 use crate::error::check_size;
 use crate::field::{Condition, Verdict};
@@ -36,9 +37,7 @@ pub struct Prover<'a, S, D, P> {
 pub(super) fn judge<S: IntervalScalar>(margins: impl IntoIterator<Item = (Verdict, S)>) -> Finding {
     let (mut all, mut blur) = (Verdict::Yes, 0.0);
     for (verdict, margin) in margins {
-        // Relative to its distance from zero, so that margins in different units compare.
-        let width = margin.width().approximate();
-        (all, blur) = (all.and(verdict), blur + width / (margin.approximate().abs() + 1e-6 * width + 1e-300));
+        (all, blur) = (all.and(verdict), blur + margins::blur(&margin));
     }
     Finding::new(all, blur)
 }
@@ -58,14 +57,9 @@ pub(super) fn judge_cone<S: IntervalScalar>(q: &[S], a: &DMatrix<S>, b: &DMatrix
     if linalg::is_positive_definite(&form) {
         return Finding::new(Verdict::Yes, blur);
     }
-    let rough =
-        form.iter().all(|entry| entry.to_interval().magnitude() < 1e100).then(|| form.map(|entry| entry.approximate()));
-    let Some(eigen) = rough.and_then(|rough| SymmetricEigen::try_new(rough, f64::EPSILON, 1000)) else {
-        return Finding::new(Verdict::Undecided, blur);
-    };
+    let Some(vectors) = margins::principal_axes(&form) else { return Finding::new(Verdict::Undecided, blur) };
     // A form that is definite on these vectors shows them to be a basis. One that is not positive on a vector that
     // is shown not to vanish refutes the claim.
-    let vectors = eigen.eigenvectors.map(S::from_f64);
     let turned = cone_form(q, &linalg::product(a, &vectors), &linalg::product(b, &vectors));
     let refutes = |j: usize| {
         turned[(j, j)].certainly_le(&S::zero()) && vectors.column(j).iter().any(|entry| !entry.contains_zero())

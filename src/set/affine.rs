@@ -24,6 +24,8 @@ pub(super) struct AffineSet<S: IntervalScalar, D: Dimension> {
     pub(super) reorganises: bool,
     /// The parameters that the last generators belong to.
     parameters: Option<u64>,
+    /// What it was made from, until the first step.
+    region: Option<Region<S, D>>,
     scratch: Scratch<S>,
 }
 
@@ -44,6 +46,7 @@ impl<S: IntervalScalar, D: Dimension> AffineSet<S, D> {
             remainder,
             reorganises,
             parameters: None,
+            region: None,
             scratch: Scratch::default(),
         }
     }
@@ -63,7 +66,10 @@ impl<S: IntervalScalar, D: Dimension> AffineSet<S, D> {
             generators.extend_from_slice(edges.as_slice());
             Remainder::new(n, motions, &error)
         });
-        Self::from_parts([center, region.hull()], generators, remainder, !single)
+        Self {
+            region: Some(region.clone()),
+            ..Self::from_parts([center, region.hull()], generators, remainder, !single)
+        }
     }
 
     /// Turns the remainder into the generators, which the flow carries without wrapping.
@@ -116,7 +122,12 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for AffineSet<S, D>
         Ok(result)
     }
 
+    fn region(&self) -> Option<&Region<S, D>> {
+        self.region.as_ref()
+    }
+
     fn advance(&mut self, step: &Step<S>) -> Result<()> {
+        self.region = None;
         let n = self.center.len();
         check_size("the step", step.point().len(), n)?;
         if let Some(parameters) = step.parameters() {

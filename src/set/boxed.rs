@@ -14,18 +14,20 @@ use crate::linalg::{Dimension, Vector};
 pub struct BoxSet<S: IntervalScalar, D: Dimension> {
     center: Vector<S, D>,
     hull: Vector<S, D>,
+    /// What it was made from, until the first step.
+    region: Option<Region<S, D>>,
     scratch: Scratch<S>,
 }
 
 impl<S: IntervalScalar, D: Dimension> BoxSet<S, D> {
     /// A set that contains the region.
     pub fn new(region: &Region<S, D>) -> Self {
-        Self::from_box(region.hull())
+        Self { region: Some(region.clone()), ..Self::from_box(region.hull()) }
     }
 
     /// The box `x`.
     pub fn from_box(x: Vector<S, D>) -> Self {
-        Self { center: x.map(|side| side.midpoint()), hull: x, scratch: Scratch::default() }
+        Self { center: x.map(|side| side.midpoint()), hull: x, region: None, scratch: Scratch::default() }
     }
 }
 
@@ -42,7 +44,12 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for BoxSet<S, D> {
         transform_box(a, &self.hull, y)
     }
 
+    fn region(&self) -> Option<&Region<S, D>> {
+        self.region.as_ref()
+    }
+
     fn advance(&mut self, step: &Step<S>) -> Result<()> {
+        self.region = None;
         let n = self.hull.len();
         check_size("the step", step.point().len(), n)?;
         let [spread, moved] = self.scratch.split([n, n]);

@@ -112,6 +112,13 @@ pub trait RepresentableSet<S: IntervalScalar, D: Dimension>: Clone {
         Ok(self.hull().clone())
     }
 
+    /// The region that the set was made from, until it moves.
+    ///
+    /// Whether the set starts on a section is then decided for the region itself, and not for its enclosure.
+    fn region(&self) -> Option<&Region<S, D>> {
+        None
+    }
+
     /// What the next step must offer beyond its affine form.
     fn needs(&self) -> Needs {
         Needs::default()
@@ -176,6 +183,10 @@ macro_rules! delegate_set {
 
         fn enclosure(&self) -> Result<Vector<S, D>> {
             $with!(self, set => set.enclosure())
+        }
+
+        fn region(&self) -> Option<&$crate::Region<S, D>> {
+            $with!(self, set => set.region())
         }
     };
 }

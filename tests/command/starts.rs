@@ -45,6 +45,8 @@ fn a_set_that_meets_the_section_skips_it() {
         ("", "x - 0.1", "where = ['y >= 0.3 - x^2/10 + 0.001']", "box = [0.1, '[0.2, 0.3]']"),
         (RANGE, "x - a", "", "box = ['a', 1]"),
         (RANGE, "x - a", "", "box = ['[0, 0.02]', 1]"),
+        (RANGE, "x - (a + 1)^2", "", "box = ['a^2 + 2*a + 1', 1]"),
+        ("a = '[1, 1.01]', b = '[2, 2.01]'", "a*x - b", "", "box = ['b/a', 1]"),
         (RANGE, "x - y*a", "", "center = ['2*a', 2]\nradius = [0, 0.01]"),
         ("a = '[1, 1.01]'", "x^2 + y^2 - a^2", "", "box = ['a*cos(1/2)', 'a*sin(1/2)']"),
         (RANGE, "x", "where = ['y + x > a']", "box = [0, 'a + 0.001']"),
@@ -92,6 +94,8 @@ fn what_cannot_be_decided_is_left_to_the_author() {
         (RANGE, "x - a", "", "box = ['[0, 0.01]', 1]"),
         (RANGE, "x", "", "box = ['-a', 1]"),
         (RANGE, "x", "where = ['y + x > a']", "box = [0, 0.01]"),
+        // It vanishes at the first two values of the grid that looks for an identity.
+        ("a = '[-1, 1]'", "x - a*(256*a - 1)/10000", "", "box = [0, 1]"),
         ("a = '[0, 10^-40]'", "x - a", "", "box = [0, 1]"),
         ("", "exp(x/4) - 2", "", "box = ['log(16) - 1e-50', 1]"),
     ] {

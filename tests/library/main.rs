@@ -20,6 +20,7 @@ mod mpfr_oracle;
 mod paper;
 mod proof;
 mod regions;
+mod starts;
 #[cfg(feature = "serde")]
 mod storage;
 #[cfg(feature = "serde")]

@@ -3,6 +3,7 @@
 //! That decides which map is meant, so an enclosure of α that merely holds zero never decides it. Both answers are
 //! shown, and where neither can be, the caller must say.
 
+mod degrees;
 mod enclosed;
 mod survey;
 mod written;
@@ -105,6 +106,9 @@ impl<S: IntervalScalar, P> Departure<'_, S, P> {
     {
         if let Some(start) = self.evident(set)? {
             return Ok(start);
+        }
+        if let Some(region) = set.region() {
+            return self.of_region(region, None);
         }
         let is_moot = || self.is_moot_on(set.hull(), Start::Off).then_some(Start::Off);
         enclosed::survey_set(self.section, set)?.or_else(is_moot).ok_or_else(|| refusal(Undecided(None)))

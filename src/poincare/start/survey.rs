@@ -26,6 +26,11 @@ pub(super) trait Pullback<S> {
 
     /// Whether only the rounding of the input keeps `level`, the enclosure at one point of the set, from being zero.
     fn is_rounding(&self, point: &[Interval], level: &S) -> bool;
+
+    /// Whether α is shown to be zero at one point of the set for all its parameters, though its enclosure is wider.
+    fn vanishes(&self, _point: &[Interval]) -> bool {
+        false
+    }
 }
 
 /// What the cells show for one box of parameters.
@@ -109,9 +114,11 @@ impl<S: IntervalScalar> Survey<'_, S> {
         }
         cells::points(cell, self.sides, slopes, is_whole).iter().find_map(|point| {
             let level = pullback.level(point).ok().filter(S::contains_zero)?;
-            let start = if level.is_zero() { Start::On } else { Start::OnUpToRounding };
-            ((level.is_zero() || pullback.is_rounding(point, &level)) && pullback.constraint(point) == Verdict::Yes)
-                .then_some(start)
+            let start = match level.is_zero() || (is_whole && pullback.vanishes(point)) {
+                true => Start::On,
+                false => pullback.is_rounding(point, &level).then_some(Start::OnUpToRounding)?,
+            };
+            (pullback.constraint(point) == Verdict::Yes).then_some(start)
         })
     }
 

@@ -3,6 +3,7 @@
 use nalgebra::{DVector, Dyn};
 
 use super::Start;
+use super::degrees::{Degrees, Quotient};
 use super::survey::{Cell, Pullback, Undecided, survey};
 use crate::field::{Condition, Edge, Equations, Substitution, Verdict};
 use crate::interval::{Interval, IntervalScalar, RationalInterval};
@@ -14,7 +15,11 @@ const SPARE_BITS: f64 = 10.0;
 /// Rounding is also below 2^−this, however few digits were written.
 const LEAST_DIGITS: u64 = 60;
 /// The work that a survey may take in `f64` and in rationals, in cells times operations times coordinates.
-const EFFORT: [usize; 2] = [2_000_000, 10_000];
+const EFFORT: [usize; 2] = [500_000, 10_000];
+/// The most cells of a survey in rationals, whose cost grows with their digits.
+const MOST_EXACT_CELLS: usize = 100;
+/// The most points at which an identity in the parameters is checked.
+const MOST_GRID_POINTS: usize = 256;
 /// The cells of a first look in rationals, which settles most sets that touch the section.
 const GLANCE: usize = 4;
 
@@ -71,7 +76,7 @@ impl Placement {
         let rounded = Formulas::<Interval>::new(&substitution, &self.relations);
         Ok(survey(&exact, GLANCE)
             .or_else(|undecided| rounded.map_or(Err(undecided), |rounded| survey(&rounded, GLANCE + quick)))
-            .or_else(|_| survey(&exact, GLANCE + slow)))
+            .or_else(|_| survey(&exact, GLANCE + slow.min(MOST_EXACT_CELLS))))
     }
 }
 
@@ -121,6 +126,29 @@ impl<S: IntervalScalar> Pullback<S> for Formulas<S> {
 
     fn constraint(&self, cell: &[Interval]) -> Verdict {
         Section::<S, Dyn>::constraint(&self.section, &self.values(cell))
+    }
+
+    /// A polynomial of degree d that is zero on a grid of d + 1 values of each unknown is zero.
+    fn vanishes(&self, point: &[Interval]) -> bool {
+        let is_free = |range: &Interval| range.inf() < range.sup();
+        let free: Vec<usize> = (0..point.len()).filter(|&index| is_free(&point[index])).collect();
+        // One look at the whole ranges is enough, and there the values of the grid are exact and distinct.
+        if free.iter().any(|&index| point[index] != Interval::point(1.0).symmetric()) {
+            return false;
+        }
+        let unknowns: Vec<_> = point.iter().map(|range| Quotient { above: is_free(range).into(), below: 0 }).collect();
+        let Ok(Some(degrees)) = Section::<S, Dyn>::value_over(&self.section, &Degrees, &unknowns) else { return false };
+        let values = degrees.above.saturating_add(1);
+        let count = values.saturating_pow(free.len() as u32);
+        let is_zero_at = |mut number: usize| {
+            let mut node = point.to_vec();
+            for &index in &free {
+                node[index] = Interval::point((number % values) as f64 / MOST_GRID_POINTS as f64);
+                number /= values;
+            }
+            self.level(&node).is_ok_and(|level| level.is_zero())
+        };
+        count <= MOST_GRID_POINTS && (0..count).all(is_zero_at)
     }
 
     fn is_rounding(&self, point: &[Interval], level: &S) -> bool {
