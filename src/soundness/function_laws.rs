@@ -61,8 +61,11 @@ pub(super) fn check<S: IntervalScalar>(sample: &Sample) -> Outcome {
         }
         // By Lindemann's theorem these are irrational at rationals other than zero. That shows an error too small for
         // the reference, as where sin x is taken for x, tanh x for 1, or an underflow for 0.
-        use Function::{Asin, Atan, Cos, Cosh, Exp, Sin, Sinh, Tan, Tanh};
-        let irrational = matches!(function, Exp | Sin | Cos | Tan | Asin | Atan | Sinh | Cosh | Tanh);
+        use Function::{Asin, Asinh, Atan, Atanh, Cos, Cosh, Exp, Expm1, Log1p, Sin, Sinh, Tan, Tanh};
+        let irrational = matches!(
+            function,
+            Exp | Sin | Cos | Tan | Asin | Atan | Sinh | Cosh | Tanh | Expm1 | Log1p | Asinh | Atanh
+        );
         let is_point = image.is_finite() && image.lower() == image.upper();
         require!(
             !(irrational && is_point) || members.iter().all(Zero::is_zero),

@@ -151,6 +151,8 @@ fn an_east_asian_encoding_is_named_where_it_matters() {
         let answer =
             run("flow", [before.as_bytes(), sign, after.as_bytes()].concat()).fails(2, "bad-input", "not UTF-8");
         assert!(answer["error"].to_string().contains("GBK"));
-        solve("flow", [flow_of("x' = 0").as_bytes(), b"# ", sign].concat());
+        assert!(solve("flow", [flow_of("x' = 0").as_bytes(), b"# ", sign].concat()).get("warnings").is_none());
     }
+    let named = [RICCATI.as_bytes(), b"[[claim]]\nbox = [0, 1]\nimage = 'y < 1'\nname = '\xd6\xdc'"].concat();
+    assert!(solve("prove", named)["warnings"][0].as_str().unwrap().contains("GBK"));
 }

@@ -70,6 +70,7 @@ impl Request<'_> {
         source.load()?;
         let problem = Problem::read(source.text()).map_err(|failure| source.blame_encoding(failure))?;
         answer.describe(&problem);
+        source.encoding_warning().into_iter().for_each(|warning| answer.warn(warning));
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.common().threads.map_or(0, usize::from)).build();
         let threads =
             threads.map_err(|error| Failure::bad_input(format!("the threads could not be started: {error}")))?;

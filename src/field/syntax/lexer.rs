@@ -195,7 +195,8 @@ pub(in crate::field) fn tokenize(text: &str) -> Result<Vec<(Token, Span)>> {
 }
 
 fn unknown_character(text: &str, start: usize, c: char) -> Error {
-    let error = fault(text, start..start + c.len_utf8(), format!("`{}` has no meaning in a formula", c.escape_debug()));
+    let shown = if matches!(c, '\\' | '"') { c.to_string() } else { c.escape_debug().to_string() };
+    let error = fault(text, start..start + c.len_utf8(), format!("`{shown}` has no meaning in a formula"));
     match c {
         '″' | '"' => error.with_advice(FIRST_ORDER_ADVICE),
         '√' => error.with_advice("write sqrt(...)"),

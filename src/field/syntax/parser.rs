@@ -122,6 +122,9 @@ impl Parser {
             (Token::Number(_), Token::Symbol(','), (Token::Number(_), next)) if next.start == span.end => {
                 (self.fault("a comma is not a decimal point"), format!("write {before}.{}", &self.text[next.clone()]))
             }
+            (_, Token::Symbol(','), _) if self.place == Place::Equation && self.depth == 0 => {
+                (misplaced(), "give each equation a line or a string of its own".to_owned())
+            }
             (_, Token::Symbol(','), _) => {
                 (misplaced(), "commas part arguments and the two ends of a range; a decimal has a point".to_owned())
             }

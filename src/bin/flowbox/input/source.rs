@@ -74,6 +74,16 @@ impl Source {
         Err(failure.at(at..at).with_advice(format!("retype this character; {RESAVE}")))
     }
 
+    /// Western words seldom have a run of accented letters, but other scripts turn into one under a wrong guess.
+    pub fn encoding_warning(&self) -> Option<String> {
+        let is_garbled = |line: &str| {
+            let (code, least) = (line.split('#').next().unwrap_or(line), if line.contains("name") { 2 } else { 4 });
+            code.split(|c: char| c.is_ascii()).any(|run| run.chars().count() >= least)
+        };
+        let line = self.text.lines().position(is_garbled).filter(|_| self.guessed)? + 1;
+        Some(format!("the file is not UTF-8, so line {line} was read as Windows-1252; {RESAVE}"))
+    }
+
     /// A failure at bytes whose meaning was guessed is most likely the guess's.
     pub fn blame_encoding(&self, failure: Failure) -> Failure {
         let place = failure.span.as_ref().filter(|_| self.guessed).and_then(|span| self.place(span));
