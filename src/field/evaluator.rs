@@ -178,11 +178,16 @@ impl<S: IntervalScalar> Evaluator<S> {
 
     /// ∂f/∂x.
     pub fn jacobian(&self, t: &S, x: &[S]) -> Result<DMatrix<S>> {
+        self.partial_derivatives(t, x, x.len())
+    }
+
+    /// The derivatives by the first `count` of the variables and the parameters.
+    pub(crate) fn partial_derivatives(&self, t: &S, x: &[S], count: usize) -> Result<DMatrix<S>> {
         let values = self.evaluate(t, x, 0)?;
         let mut tangents = self.program.new_short_series(0);
-        let mut columns = Vec::with_capacity(self.tape().outputs.len() * x.len());
-        for variable in 0..x.len() {
-            *tangents.at_mut(variable, 0) = S::one();
+        let mut columns = Vec::with_capacity(self.tape().outputs.len() * count);
+        for input in (0..count).map(|index| self.tape().input(index)) {
+            *tangents.at_mut(input, 0) = S::one();
             let (operations, mut sum) = (Operations::of(self.tape()), S::zero());
             self.program.continue_tangents(
                 (&Scalars, Whole),
@@ -195,9 +200,9 @@ impl<S: IntervalScalar> Evaluator<S> {
                 sum.add_product(&self.constants()[self.tape().factors[term.factor]], tangents.at(term.node, 0));
                 columns.extend(term.completes.map(|_| std::mem::replace(&mut sum, S::zero())));
             }
-            tangents.at_mut(variable, 0).clear();
+            tangents.at_mut(input, 0).clear();
         }
-        Ok(DMatrix::from_vec(self.tape().outputs.len(), x.len(), columns))
+        Ok(DMatrix::from_vec(self.tape().outputs.len(), count, columns))
     }
 
     /// The Taylor coefficients of the solutions through (t, x) up to `order`, with their first derivatives.

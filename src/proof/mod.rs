@@ -2,6 +2,7 @@
 
 mod branch;
 mod choice;
+mod correlation;
 mod covering;
 mod goal;
 mod orbit;

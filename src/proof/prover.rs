@@ -3,14 +3,15 @@
 use nalgebra::DMatrix;
 
 use super::choice::margins;
+use super::correlation::{Linearized, correlate};
 use super::{Finding, Goal};
 use crate::error::check_size;
-use crate::field::{Condition, Verdict};
+use crate::field::{Condition, Evaluator, Verdict};
 use crate::interval::IntervalScalar;
-use crate::linalg::{self, Dimension};
+use crate::linalg::{self, Dimension, to_dynamic};
 use crate::poincare::PoincareMap;
 use crate::section::{Section, TangentSpace};
-use crate::set::{Region, SetKind, WithDerivative};
+use crate::set::{AnySet, Region, SetKind, WithDerivative};
 use crate::{Error, ErrorKind, Result};
 
 /// Makes [`Goal`]s about one Poincaré map. A proved goal also proves that the map is smooth on the whole region.
@@ -40,6 +41,17 @@ pub(super) fn judge<S: IntervalScalar>(margins: impl IntoIterator<Item = (Verdic
         (all, blur) = (all.and(verdict), blur + margins::blur(&margin));
     }
     Finding::new(all, blur)
+}
+
+/// DP·`vectors`, at every point of the set.
+fn derivative_along<S: IntervalScalar, D: Dimension>(
+    map: &PoincareMap<S, D, impl Section<S, D>>,
+    set: AnySet<S, D>,
+    vectors: &DMatrix<S>,
+) -> Result<DMatrix<S>> {
+    let image = map.differentiate(&WithDerivative::along(set, vectors)?)?;
+    let missing = || Error::new(ErrorKind::Inconsistent, "the derivative is missing");
+    Ok(image.derivative().ok_or_else(missing)?.state().clone())
 }
 
 /// Σₖ qₖ(aₖᵢaₖⱼ − bₖᵢbₖⱼ), with squares on the diagonal.
@@ -98,22 +110,27 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     fn on_image(
         &self,
         region: &Region<S, D>,
-        test: impl Fn(&Region<S, D>, &[S]) -> Result<Finding> + Send + Sync + 'a,
+        test: impl Fn(&[S]) -> Result<Finding> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
         let (map, set) = (self.map_from(region)?, self.set);
-        Ok(Goal::new(region, move |piece| test(piece, map.apply(&set.enclose(piece)?)?.state().as_slice())))
+        Ok(Goal::new(region, move |piece| test(map.apply(&set.enclose(piece)?)?.state().as_slice())))
     }
 
     /// The goal that the conditions hold at the image of every point.
     pub fn image(&self, region: &Region<S, D>, conditions: &[Condition<S>]) -> Result<Goal<'a, S, D>> {
-        let conditions = conditions.to_vec();
-        self.on_image(region, move |piece, image| {
-            let initial = piece.hull();
-            let margin = |condition: &Condition<S>| {
-                condition.assess(Some(initial.as_slice()), |function| Ok(function.value(&S::zero(), image)?[0].clone()))
-            };
-            Ok(judge(conditions.iter().map(margin).collect::<Result<Vec<_>>>()?))
-        })
+        let (conditions, map, set) = (conditions.to_vec(), self.map_from(region)?, self.set);
+        Ok(Goal::new(region, move |piece| {
+            let (initial, image) = (piece.hull(), map.apply(&set.enclose(piece)?)?.state());
+            let on_image = |function: &Evaluator<S>| Ok(function.value(&S::zero(), image.as_slice())?[0].clone());
+            let found = conditions.iter().map(|condition| condition.assess(Some(initial.as_slice()), on_image));
+            let mut found = found.collect::<Result<Vec<_>>>()?;
+            correlate(piece, (&conditions, &mut found), |vectors| {
+                let center = to_dynamic(&map.apply(&set.enclose(&piece.middle())?)?.state());
+                let derivative = derivative_along(&map, set.enclose(piece)?, vectors)?;
+                Ok(Linearized { center, hull: to_dynamic(&image), derivative })
+            })?;
+            Ok(judge(found))
+        }))
     }
 
     /// The goal that functions of the image are all positive. `margins` encloses their values on a box.
@@ -122,7 +139,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         region: &Region<S, D>,
         margins: impl Fn(&[S]) -> Result<M> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
-        self.on_image(region, move |_, image| {
+        self.on_image(region, move |image| {
             Ok(judge(margins(image)?.into_iter().map(|margin| (Verdict::positive(&margin), margin))))
         })
     }
@@ -135,10 +152,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         let (map, set, q) = (self.map_from(region)?, self.set, q.to_vec());
         Ok(Goal::new(region, move |piece| {
             let tangents = TangentSpace::new(map.section(), &piece.hull())?.basis;
-            let image = map.differentiate(&WithDerivative::along(set.enclose(piece)?, &tangents)?)?;
-            let derivative =
-                image.derivative().ok_or_else(|| Error::new(ErrorKind::Inconsistent, "the derivative is missing"))?;
-            Ok(judge_cone(&q, derivative.state(), &tangents))
+            Ok(judge_cone(&q, &derivative_along(&map, set.enclose(piece)?, &tangents)?, &tangents))
         }))
     }
 }

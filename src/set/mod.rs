@@ -14,6 +14,7 @@ mod affine;
 mod any;
 mod boxed;
 mod choice;
+mod curvature;
 mod derivative;
 mod frame;
 mod generators;

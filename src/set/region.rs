@@ -4,12 +4,16 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::curvature::Curvature;
 use crate::error::check_size;
+use crate::field::Equations;
 use crate::interval::{Interval, IntervalScalar};
-use crate::linalg::{self, Dimension, Vector, to_dynamic, vector_from};
+use crate::linalg::{self, Dimension, Vector, dimension_of, to_dynamic, vector_from};
 use crate::{Error, Result, limits};
 
 /// A box or a parallelepiped, or a piece of one: the points c + Σ rⱼeⱼ, with each rⱼ in its part of [−1, 1].
+///
+/// It may also be the graph of smooth functions over a box: see [`parse`](Self::parse).
 ///
 /// The intervals that it is made from stand for exact data such as decimals. So its pieces cover the exact set, and
 /// each piece holds a point of it.
@@ -26,6 +30,8 @@ use crate::{Error, Result, limits};
 #[derive(Clone, Debug)]
 pub struct Region<S, D> {
     pub(super) whole: Arc<Whole<S>>,
+    /// If there is one, the region is its image of the piece of `whole`.
+    pub(super) curvature: Option<Arc<Curvature<S>>>,
     ranges: Vec<Interval>,
     dimension: D,
 }
@@ -43,7 +49,7 @@ impl<S: IntervalScalar, D: Dimension> Region<S, D> {
     pub(super) fn of(center: &Vector<S, D>, edges: DMatrix<S>, bounds: Option<DVector<S>>) -> Self {
         let ranges = vec![Interval::point(1.0).symmetric(); edges.ncols()];
         let whole = Arc::new(Whole { center: to_dynamic(center), edges, bounds });
-        Self { whole, ranges, dimension: center.shape_generic().0 }
+        Self { whole, curvature: None, ranges, dimension: center.shape_generic().0 }
     }
 
     fn of_ends(lower: &Vector<S, D>, upper: &Vector<S, D>) -> Self {
@@ -68,6 +74,42 @@ impl<S: IntervalScalar, D: Dimension> Region<S, D> {
             return Err(Error::bad_input("a side of the box is reversed"));
         }
         Ok(Self::of_ends(lower, upper))
+    }
+
+    /// A box with an entry for each variable of a system: a [`Value`](crate::Value), or a formula of the other variables.
+    ///
+    /// With formulas it is a curved graph over the other entries, on all of which they must be smooth. A range of
+    /// formulas, as `[0, x]`, is all that lies between its ends. A curved region cannot be stored with serde.
+    ///
+    /// ```
+    /// use flowbox::{Dyn, Equations, Interval, Region};
+    ///
+    /// let system = Equations::parse(["x' = y", "y' = -x"])?;
+    /// let arc = Region::<Interval, Dyn>::parse(&system, &["[0, 0.6]", "sqrt(1 - x^2)"])?;
+    /// assert!(arc.piece(&[100, 1], 99)?.hull()[1].sup() < 0.805);
+    /// # Ok::<(), flowbox::Error>(())
+    /// ```
+    pub fn parse(system: &Equations, entries: &[impl AsRef<str>]) -> Result<Self> {
+        let entries: Vec<&str> = entries.iter().map(AsRef::as_ref).collect();
+        let (graph, n) = (system.graph::<S>(&entries).map_err(Error::into_bad_input)?, entries.len());
+        let dimension = dimension_of("the set", n)?;
+        let corner =
+            |end: usize| vector_from(dimension, &graph.base.iter().map(|ends| ends[end].clone()).collect::<Vec<S>>());
+        let base = Self::between(&corner(0), &corner(1))?;
+        if graph.curved.is_empty() {
+            return Ok(base);
+        }
+        let sides: Vec<usize> = (0..n).filter(|&side| !base.is_flat(side)).collect();
+        let curvature = Curvature::new(graph.curved.clone(), graph.heights, base.hull().as_slice(), &sides);
+        let region = Self { curvature: Some(Arc::new(curvature.map_err(Error::into_bad_input)?)), ..base };
+        // The generator of a range of formulas points from its first end to its second.
+        let generators = region.generators();
+        let reversed = |&(column, side): &(usize, &usize)| {
+            graph.curved.contains(side) && generators[(*side, column)].is_negative()
+        };
+        sides.iter().enumerate().find(reversed).map_or(Ok(region), |(_, &side)| {
+            Err(Error::bad_input("a side of the box is reversed").located(entries[side], 0..entries[side].len()))
+        })
     }
 
     /// The points `center` + Σ rⱼ·(column j of `basis`), with |rⱼ| ≤ `radius[j]`.
@@ -149,23 +191,34 @@ impl<S: IntervalScalar, D: Dimension> Region<S, D> {
 
     /// An enclosure of the middle of the piece.
     pub fn center(&self) -> Vector<S, D> {
-        self.at(Interval::midpoint)
+        let mut center = self.at(Interval::midpoint);
+        self.curvature.iter().for_each(|curvature| curvature.map(center.as_mut_slice()));
+        center
     }
 
     /// Enclosures of vectors gⱼ such that the piece lies in [`center`](Self::center) + Σ [−1, 1]·gⱼ.
     ///
-    /// Flat sides are left out.
+    /// Flat sides are left out. On a curved region the vectors differ from point to point, within these enclosures.
     pub fn generators(&self) -> DMatrix<S> {
         let radius = |side: usize| S::from_f64((self.ranges[side] - self.ranges[side].midpoint()).magnitude());
         let sides: Vec<(usize, S)> =
             (0..self.sides()).filter(|&side| !self.is_flat(side)).map(|side| (side, radius(side))).collect();
-        DMatrix::from_fn(self.dimension.value(), sides.len(), |i, j| {
+        let mut generators = DMatrix::from_fn(self.dimension.value(), sides.len(), |i, j| {
             self.whole.edges[(i, sides[j].0)].clone() * &sides[j].1
-        })
+        });
+        // By the mean value theorem, since the piece of the base is convex.
+        self.curvature.iter().for_each(|curvature| curvature.map_vectors(self.base_hull().as_slice(), &mut generators));
+        generators
     }
 
     /// A box that contains the piece.
     pub fn hull(&self) -> Vector<S, D> {
+        let mut hull = self.base_hull();
+        self.curvature.iter().for_each(|curvature| curvature.map(hull.as_mut_slice()));
+        hull
+    }
+
+    fn base_hull(&self) -> Vector<S, D> {
         let mut hull = self.at(|range| *range);
         if let Some(bounds) = &self.whole.bounds {
             // Both contain the piece, so they meet.

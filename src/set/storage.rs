@@ -69,14 +69,17 @@ impl<S: IntervalScalar> Stored<S> {
         }
     }
 
-    fn of_region<D: Dimension>(region: &Region<S, D>) -> Self {
+    fn of_region<D: Dimension>(region: &Region<S, D>) -> Result<Self> {
+        if region.curvature.is_some() {
+            return Err(Error::bad_input("a curved region cannot be stored: store its formulas and its ranges"));
+        }
         let Whole { center, edges, bounds } = &*region.whole;
-        Self::Region {
+        Ok(Self::Region {
             center: center.as_slice().to_vec(),
             edges: edges.as_slice().to_vec(),
             bounds: bounds.as_ref().map(|bounds| bounds.as_slice().to_vec()),
             ranges: region.ranges().to_vec(),
-        }
+        })
     }
 
     fn into_region<D: Dimension>(self) -> Result<Region<S, D>> {
@@ -139,7 +142,7 @@ macro_rules! stored {
     };
 }
 
-stored!(Region, |region| Stored::of_region(region), |stored| stored.into_region());
+stored!(Region, |region| Stored::of_region(region).map_err(serde::ser::Error::custom)?, |stored| stored.into_region());
 stored!(AnySet, |set| Stored::of_any(set), |stored| stored.into_set().map(AnySet));
 stored!(BoxSet, |set| Stored::of_box(set), Box => std::convert::identity);
 stored!(Parallelepiped, |set| Stored::of_affine(&set.0), Affine => Parallelepiped);

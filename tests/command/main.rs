@@ -1,6 +1,7 @@
 //! The `flowbox` command, run as a user runs it.
 
 mod answers;
+mod conditions;
 mod examples;
 mod failures;
 mod formulas;

@@ -1,8 +1,9 @@
 //! Conditions: their logic, their kinks and their initial values.
 
-use flowbox::{Condition, Equations, Interval, Verdict};
+use flowbox::proof::{Prover, Status};
+use flowbox::{Condition, Coordinate, Equations, Interval, PoincareMap, Region, Verdict};
 
-use crate::support::values;
+use crate::support::{system, values};
 
 fn equations() -> Equations {
     let builder = Equations::builder().equations(["x' = 1", "y' = 1"]).helper("r", "s + y").helper("s", "2*x");
@@ -68,5 +69,24 @@ fn a_doubtful_condition_is_refused() {
     ] {
         let error = Condition::<Interval>::parse(&equations(), text).expect_err(text);
         assert!(error.message().contains(words), "{text}: {error}");
+    }
+}
+
+#[test]
+fn a_point_and_its_image_are_compared_with_their_correlation() {
+    // The map divides x by 1 + x/10⁴ and keeps y. Boxes alone would need thousands of pieces.
+    let field = system(&["s' = 1", "x' = -x^2/10000", "y' = 0"]);
+    let map = PoincareMap::new(&field, Coordinate::new(0, 1));
+    for (last, claim, status) in [
+        ("0", "x < x(0)", Status::Proved),
+        ("0", "abs(x - x(0)) < 0.000401", Status::Proved),
+        ("0", "abs(x - x(0)) < 0.000399", Status::Refuted),
+        ("0", "x(0) - x > 0.0001001", Status::Refuted),
+        ("x/2", "x < 2*y(0)", Status::Proved),
+        ("x/2", "x < 2*y(0) - 0.0001001", Status::Refuted),
+    ] {
+        let region = Region::parse(&field, &["0", "[1, 2]", last]).unwrap();
+        let goal = Prover::new(&map).image(&region, &[Condition::<Interval>::parse(&field, claim).unwrap()]).unwrap();
+        assert_eq!(goal.with_max_pieces(200).prove().unwrap().status(), status, "{claim}");
     }
 }

@@ -4,6 +4,7 @@ mod allocation;
 mod closed_forms;
 mod conditions;
 mod corners;
+mod curved;
 mod decimals;
 mod eigenvalues;
 mod errors;

@@ -229,4 +229,17 @@ impl<S: IntervalScalar> Condition<S> {
     ) -> Result<(Verdict, S)> {
         self.clause.assess(initial, &mut |function, _| range(function))
     }
+
+    /// The same, where `range` is also told for each parameter of the function whose initial value it is, if any.
+    pub(crate) fn assess_jointly(
+        &self,
+        initial: &[S],
+        mut range: impl FnMut(&Evaluator<S>, &[Option<usize>]) -> Result<S>,
+    ) -> Result<(Verdict, S)> {
+        let variable =
+            |unknown: &Option<Unknown>| if let Some(Unknown::Initial(i)) = unknown { Some(*i) } else { None };
+        self.clause.assess(Some(initial), &mut |function, unknowns| {
+            range(function, &unknowns.iter().map(variable).collect::<Vec<_>>())
+        })
+    }
 }

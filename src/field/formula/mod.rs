@@ -3,6 +3,7 @@
 mod condition;
 mod derived;
 mod equations;
+mod graph;
 mod substitution;
 mod unknowns;
 mod value;

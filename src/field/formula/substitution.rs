@@ -41,12 +41,17 @@ fn operands(relation: &str) -> Result<Formula> {
 }
 
 /// A value as a formula. A range becomes a new definition, under a name that cannot be typed.
-fn entry(scope: &mut Scope, text: &str) -> Result<Formula> {
+fn entry(system: &Scope, scope: &mut Scope, text: &str) -> Result<Formula> {
     let bounds = Parser::new(text)?.value()?;
     if bounds.upper.is_none() {
         return Ok(bounds.lower);
     }
     let name = format!("range {}", scope.definitions.len());
+    if system.check_bounds(&bounds, true).is_err() {
+        // Its ends depend on the variables, so the new definition is the weight between them.
+        entry(system, scope, "[-1, 1]")?;
+        return Ok(bounds.at_weight(&name));
+    }
     scope.add_definition(Definition { name: name.clone(), role: Role::Parameter, bounds }, text)?;
     Ok(formula_of([Item::Name(name)]))
 }
@@ -58,14 +63,15 @@ impl Equations {
         for definition in &self.scope.definitions {
             scope.add_definition(definition.clone(), &definition.name)?;
         }
-        let mut weight =
-            |edge: &Edge| Ok(entry(&mut scope, "[-1, 1]")?.combine('*', &entry(&mut scope, &edge.radius)?));
+        let mut weight = |edge: &Edge| {
+            Ok(entry(&self.scope, &mut scope, "[-1, 1]")?.combine('*', &entry(&self.scope, &mut scope, &edge.radius)?))
+        };
         let weights = edges.iter().map(&mut weight).collect::<Result<Vec<_>>>()?;
         for (index, name) in self.variables().iter().enumerate() {
-            let mut lower = entry(&mut scope, center.get(index).map_or("0", String::as_str))?;
+            let mut lower = entry(&self.scope, &mut scope, center.get(index).map_or("0", String::as_str))?;
             for (edge, weight) in edges.iter().zip(&weights) {
                 if let Some(text) = edge.vector.get(index).filter(|text| *text != "0") {
-                    lower.items.extend(weight.combine('*', &entry(&mut scope, text)?).items);
+                    lower.items.extend(weight.combine('*', &entry(&self.scope, &mut scope, text)?).items);
                     lower.items.push((Item::Binary('+'), 0..0));
                 }
             }

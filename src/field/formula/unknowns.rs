@@ -18,7 +18,7 @@ pub(super) enum Kink {
 
 /// What a new parameter stands for.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Unknown {
+pub(super) enum Unknown {
     /// The initial value of this variable.
     Initial(usize),
     /// The value of this kink of the comparison.

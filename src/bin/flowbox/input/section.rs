@@ -45,7 +45,18 @@ impl SectionSpec {
             conditions: table.optional("where", Entry::texts)?.unwrap_or_default(),
             strategy: table.optional("strategy", |entry| Ok(entry.with(entry.named_choice(&SECTIONS)?)))?,
         };
-        system.serving(section.relations())?;
+        let served = system.serving(section.relations())?;
+        for text in &section.conditions {
+            if served.condition::<flowbox::Interval>(text).is_ok_and(|condition| condition.uses_initial_values()) {
+                let error = flowbox::Error::new(
+                    flowbox::ErrorKind::BadInput,
+                    "a section cannot depend on where an orbit began",
+                );
+                return Err(
+                    text.locate(error.with_advice("put x(0) in a claim, or make it a variable with derivative 0"))
+                );
+            }
+        }
         section.period::<Interval>(system)?;
         section.invariants::<Interval>(system)?;
         Ok(section)

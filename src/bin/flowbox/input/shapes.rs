@@ -2,9 +2,9 @@
 
 use flowbox::nalgebra::{DMatrix, DVector};
 use flowbox::poincare::Placement;
-use flowbox::{Dyn, IntervalScalar, Region, limits};
+use flowbox::{Dyn, Interval, IntervalScalar, Region, limits};
 
-use super::document::{Entry, Table};
+use super::document::{Entry, Located, Table, Text};
 use super::numbers::{Basis, Number, Numbers, list_of, padded, padded_matrix};
 use super::section::SectionSpec;
 use super::strategy::NamedBasis;
@@ -13,8 +13,40 @@ use crate::failure::Failure;
 
 enum Geometry {
     Box(Numbers),
-    Affine { center: Numbers, basis: Option<Basis>, radius: Numbers },
-    Named { basis: NamedBasis, radius: Numbers },
+    /// A box with entries that are formulas of the other variables.
+    Curved(Located<Vec<Text>>),
+    Affine {
+        center: Numbers,
+        basis: Option<Basis>,
+        radius: Numbers,
+    },
+    Named {
+        basis: NamedBasis,
+        radius: Numbers,
+    },
+}
+
+fn read_box(entry: Entry<'_>, system: &System) -> Result<Geometry, Failure> {
+    Numbers::read(entry, system).map(Geometry::Box).or_else(|_| {
+        let entries = list_of(entry, system.variables, "variable")?.into_iter().map(Entry::formula);
+        let entries = entry.with(entries.collect::<Result<Vec<Text>, _>>()?);
+        // Only mistakes in the formulas count here: whether they are smooth may take more bits to show.
+        match curved::<Interval>(&entries, system) {
+            Err(failure) if failure.error.location().is_some() => Err(failure),
+            _ => Ok(Geometry::Curved(entries)),
+        }
+    })
+}
+
+fn curved<S: IntervalScalar>(entries: &Located<Vec<Text>>, system: &System) -> Result<Region<S, Dyn>, Failure> {
+    let mut texts: Vec<&str> = entries.value.iter().map(|entry| entry.text.as_str()).collect();
+    texts.resize(system.dimension(), "0");
+    Region::parse(&system.equations, &texts).map_err(|error| {
+        match error.location().and_then(|(text, _)| entries.value.iter().find(|entry| entry.text == text)) {
+            Some(entry) => entry.locate(error),
+            None => entries.locate(error),
+        }
+    })
 }
 
 /// The keys of `[set]`, which a claim has too.
@@ -35,7 +67,7 @@ impl Shape {
                 return Err(entry.fault("a set is either a `box`, or a `center` with `basis` and `radius`"));
             }
             (None, None) => return Err(table.fault("the set needs a `box`, or a `center` with `basis` and `radius`")),
-            (Some(entry), None) => (Geometry::Box(Numbers::read(entry, system)?), system.variables),
+            (Some(entry), None) => (read_box(entry, system)?, system.variables),
             (None, Some(_)) if table.get("basis").is_some_and(Entry::is_text) => {
                 let basis = NamedBasis::read(table, "center", system)?;
                 let radius = Numbers::read_list(table.require("radius")?, system, system.variables, "basis vector")?;
@@ -64,6 +96,9 @@ impl Shape {
     pub fn placement(&self, system: &System, section: &SectionSpec) -> Option<Placement> {
         match &self.geometry {
             Geometry::Box(sides) => section.placement(system, sides.texts()),
+            Geometry::Curved(entries) => {
+                section.placement(system, entries.value.iter().map(|entry| entry.text.as_str()))
+            }
             Geometry::Affine { center, basis, radius } => {
                 let add = |placement: Placement, (side, radius): (usize, &str)| match basis {
                     Some(basis) => placement.with_edge(basis.0.value[side].texts(), radius),
@@ -92,6 +127,7 @@ impl Shape {
     ) -> Result<(Region<S, Dyn>, Vec<usize>), Failure> {
         let n = system.dimension();
         let region = match &self.geometry {
+            Geometry::Curved(entries) => curved(entries, system)?,
             Geometry::Box(Numbers(sides)) => {
                 let ends = sides.value.iter().map(Number::ends).collect::<Result<Vec<[S; 2]>, _>>()?;
                 let corner =
