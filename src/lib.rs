@@ -7,6 +7,7 @@ pub mod flow;
 pub mod interval;
 pub mod limits;
 pub mod linalg;
+#[allow(dead_code, reason = "jets will use the tables")]
 mod monomials;
 pub mod poincare;
 pub mod proof;
@@ -15,6 +16,8 @@ pub mod section;
 pub mod set;
 #[cfg(feature = "proptest")]
 pub mod soundness;
+#[expect(dead_code, reason = "refinement will use it")]
+mod work;
 
 pub use error::{Error, ErrorKind, Result};
 pub use field::{Condition, Equations, Real, Value, VectorField, Verdict};

@@ -19,6 +19,7 @@ mod derivative;
 mod frame;
 mod generators;
 mod ledger;
+#[expect(dead_code, reason = "refinement will use it")]
 mod polynomial;
 mod region;
 mod remainder;

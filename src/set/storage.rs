@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::affine::AffineSet;
 use super::any::Inner;
 use super::ledger::Ledger;
-use super::polynomial::StoredPolynomial;
+use super::polynomial::{DensePolynomial, SparsePolynomial};
 use super::region::Whole;
 use super::remainder::Remainder;
 use super::scratch::Scratch;
@@ -22,6 +22,7 @@ use crate::linalg::{Dimension, Vector, dimension_of, vector_from};
 use crate::{Error, Result};
 
 /// A change to anything in [`Stored`] or [`StoredDerivative`], the remainder and its frames included, needs a new format.
+/// A new kind of set does not.
 #[derive(Serialize, Deserialize)]
 enum Format<T> {
     #[serde(rename = "format-1")]
@@ -35,7 +36,8 @@ enum Stored<S> {
     Region { center: Vec<S>, edges: Vec<S>, bounds: Option<Vec<S>>, ranges: Vec<Interval> },
     Box { hull: Vec<S> },
     Affine { center: Vec<S>, hull: Vec<S>, generators: Vec<S>, remainder: Remainder<S>, reorganises: bool },
-    Polynomial(StoredPolynomial<S>),
+    Polynomial(DensePolynomial<S>),
+    SparsePolynomial(SparsePolynomial<S>),
 }
 
 pub(super) fn malformed() -> Error {
@@ -65,7 +67,7 @@ impl<S: IntervalScalar> Stored<S> {
         match &set.0 {
             Inner::Box(set) => Self::of_box(set),
             Inner::Affine(set) => Self::of_affine(set),
-            Inner::Polynomial(set) => Self::Polynomial(set.store()),
+            Inner::Polynomial(set) => Self::SparsePolynomial(set.store()),
         }
     }
 
@@ -113,7 +115,8 @@ impl<S: IntervalScalar> Stored<S> {
                     reorganises,
                 )))
             }
-            Self::Polynomial(stored) => Polynomial::load(stored).map(Inner::Polynomial),
+            Self::Polynomial(stored) => Polynomial::load_dense(stored).map(Inner::Polynomial),
+            Self::SparsePolynomial(stored) => Polynomial::load(stored).map(Inner::Polynomial),
         }
     }
 }
@@ -148,7 +151,7 @@ stored!(BoxSet, |set| Stored::of_box(set), Box => std::convert::identity);
 stored!(Parallelepiped, |set| Stored::of_affine(&set.0), Affine => Parallelepiped);
 stored!(Doubleton, |set| Stored::of_affine(&set.0), Affine => Doubleton);
 stored!(Tripleton, |set| Stored::of_affine(&set.0), Affine => Tripleton);
-stored!(Polynomial, |set| Stored::Polynomial(set.store()), Polynomial => std::convert::identity);
+stored!(Polynomial, |set| Stored::SparsePolynomial(set.store()), Polynomial => std::convert::identity);
 
 /// The derivative is `point` + `edges`·`amounts` + `remainder`. Its first columns are along the initial `directions`.
 #[derive(Serialize, Deserialize)]

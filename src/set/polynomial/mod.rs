@@ -1,37 +1,44 @@
 //! A set that follows the curvature of the flow.
 
-mod approach;
+mod choice;
+mod circuit;
+mod errors;
+mod function;
+mod halves;
 mod model;
+mod monomial;
 mod range;
 #[cfg(feature = "serde")]
 mod storage;
+mod terms;
+mod zonotope;
 
-use std::sync::Arc;
+use std::borrow::Cow;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::frame::Motion;
-use super::remainder::Remainder;
 use super::{
     FlowSeries, Needs, ParameterEffect, Region, RepresentableSet, SmoothMap, Step, mean_value_eval, transform_box,
 };
-use crate::Result;
 use crate::error::check_size;
-use crate::field::Algebra;
-use crate::interval::IntervalScalar;
+use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{self, Dimension, Vector};
-use crate::monomials::{Monomials, term_count};
+use crate::monomials::term_count;
+use crate::{Error, Result, limits};
+use choice::{Accuracy, Sizes, most_vectors};
+use circuit::{Circuit, Wire};
 use model::Model;
+use monomial::Unknowns;
+pub(crate) use range::Extremes;
 #[cfg(feature = "serde")]
-pub(super) use storage::StoredPolynomial;
+pub(super) use storage::{DensePolynomial, SparsePolynomial};
+use terms::{Collector, Terms};
+use zonotope::Zonotope;
 
-/// By default the degree is the highest, up to `DEFAULT_DEGREE`, at which a product takes this many operations.
-const DEFAULT_PRODUCT_COST: usize = 2000;
-const DEFAULT_DEGREE: usize = 12;
-
-/// p(r) + Qq: a polynomial in the initial set's own coordinates, plus a remainder in Lohner form.
+/// p(r) + e: a sparse polynomial in the initial set's own coordinates, plus a small remainder.
 ///
-/// Each side of the region that has a width is a variable of p, and so is each parameter range.
+/// Each side of the region that has a width is a variable of p, and so is each parameter range. It keeps the terms
+/// that are large enough to matter, whatever their degree.
 ///
 /// ```
 /// use flowbox::nalgebra::{self, dvector};
@@ -45,33 +52,70 @@ const DEFAULT_DEGREE: usize = 12;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Polynomial<S: IntervalScalar, D: Dimension> {
-    monomials: Arc<Monomials>,
-    /// Point coefficients, for each variable of the system.
+    unknowns: Unknowns,
+    /// One for each variable of the system.
     models: Vec<Model<S>>,
-    /// It contains zero.
-    remainder: Remainder<S>,
+    remainder: Zonotope,
     center: Vector<S, D>,
     /// It contains p(r) + θe for every e in the remainder and θ in [0, 1], as the mean value theorem needs.
     hull: Vector<S, D>,
     /// The region's own box, until the first step.
     initial: Option<Vector<S, D>>,
+    /// The region itself, for as long as the set stands for all of it.
+    region: Option<Region<S, D>>,
     degree: Option<usize>,
-    /// The parameters that the last variables belong to.
-    parameters: Option<u64>,
-    /// log₂ of what the last step lost to truncation.
-    log2_loss: f64,
+    /// The identity of the field's parameters, and their values in terms of the last variables.
+    parameters: Option<(u64, Vec<Model<S>>)>,
+    accuracy: Accuracy,
+    sizes: Vec<Sizes>,
 }
 
-fn monomials(variables: usize, degree: Option<usize>) -> Result<Arc<Monomials>> {
-    let affordable = |&degree: &usize| term_count(2 * variables, degree) <= DEFAULT_PRODUCT_COST;
-    let default = || (2..=DEFAULT_DEGREE).rev().find(affordable).unwrap_or(2);
-    Monomials::new(variables, degree.unwrap_or_else(default)).map(Arc::new)
+/// A step's series in time, over a set's models.
+struct Expansion<'a, S: Clone> {
+    circuit: Circuit<'a, S>,
+    series: FlowSeries<Wire>,
+}
+
+/// Leaves points as the constants, and returns enclosures of what those miss.
+fn split_off_errors<S: IntervalScalar>(models: Vec<Model<S>>) -> (Vec<Model<S>>, Vec<Interval>) {
+    let split = |model: Model<S>| {
+        let mut constant = model.constant().clone();
+        let error = constant.split_off_radius().to_interval();
+        (model.with_constant(constant), error)
+    };
+    models.into_iter().map(split).unzip()
+}
+
+impl<S: IntervalScalar, D: Dimension> Region<S, D> {
+    /// The columns of the generators that are not as thin as a rounding error, and so are worth a variable.
+    fn wide_columns(&self) -> Vec<usize> {
+        let (center, edges) = (self.center(), self.generators());
+        let wide = |(edge, x): (&S, &S)| edge.approximate_log2() > x.approximate_log2() + 3.0 - f64::from(S::PRECISION);
+        (0..edges.ncols()).filter(|&j| edges.column(j).iter().zip(&center).any(wide)).collect()
+    }
+
+    /// The sides that become the variables of a polynomial set, in their order.
+    pub(crate) fn wide_sides(&self) -> Vec<usize> {
+        let sides: Vec<usize> = (0..self.sides()).filter(|&side| !self.is_flat(side)).collect();
+        self.wide_columns().into_iter().filter_map(|column| sides.get(column).copied()).collect()
+    }
+}
+
+fn check_degree(variables: usize, degree: usize) -> Result<()> {
+    if !(1..=limits::DEGREE).contains(&degree) {
+        return Err(Error::bad_input(format!("the degree must be from 1 to {}, not {degree}", limits::DEGREE)));
+    }
+    if term_count(variables, degree) > limits::TERMS {
+        let message = format!("degree {degree} in {variables} variables needs more than {} terms", limits::TERMS);
+        return Err(Error::bad_input(message).with_advice("lower the degree, or give fewer sides a width"));
+    }
+    Ok(())
 }
 
 impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
-    /// A set that contains the region, of a degree that suits its number of sides.
+    /// A set that contains the region, whose degree follows the need.
     pub fn new(region: &Region<S, D>) -> Result<Self> {
-        Self::build(region, None)
+        Ok(Self::build(region, None, Accuracy::new(None)))
     }
 
     /// A set that contains the box.
@@ -79,104 +123,122 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         Self::new(&Region::from_box(x))
     }
 
-    /// A set of the given degree. One with more than [`limits::TERMS`](crate::limits::TERMS) terms is refused.
+    /// A set of at most the given degree. One that could have more than [`limits::TERMS`] terms is refused.
     pub fn with_degree(region: &Region<S, D>, degree: usize) -> Result<Self> {
-        Self::build(region, Some(degree))
+        check_degree(region.wide_columns().len(), degree)?;
+        Ok(Self::build(region, Some(degree), Accuracy::new(Some(degree))))
     }
 
-    /// The total degree of the polynomial.
+    /// The total degree: the one that was fixed, or else the highest that the polynomial now has, and at least 1.
     pub fn degree(&self) -> usize {
-        self.monomials.degree
+        let terms = self.models.iter().flat_map(|model| model.terms().pairs());
+        let present = || terms.map(|term| monomial::degree(term.0, &self.unknowns.variables)).fold(1, usize::max);
+        self.degree.unwrap_or_else(present)
     }
 
-    fn build(region: &Region<S, D>, degree: Option<usize>) -> Result<Self> {
-        let (mut center, edges) = (region.center(), region.generators());
-        // A side as thin as a rounding error is not worth a variable.
-        let thin = |j: usize| {
-            let negligible =
-                |(edge, x): (&S, &S)| edge.approximate_log2() <= x.approximate_log2() + 3.0 - f64::from(S::PRECISION);
-            edges.column(j).iter().zip(&center).all(negligible)
-        };
-        let (thin, wide): (Vec<usize>, Vec<usize>) = (0..edges.ncols()).partition(|&j| thin(j));
-        let monomials = monomials(wide.len(), degree)?;
+    fn build(region: &Region<S, D>, degree: Option<usize>, accuracy: Accuracy) -> Self {
+        let (center, edges, wide) = (region.center(), region.generators(), region.wide_columns());
+        let thin: Vec<usize> = (0..edges.ncols()).filter(|j| !wide.contains(j)).collect();
+        let mut unknowns = Unknowns::default();
+        let variables = unknowns.add_variables(wide.len());
         let model = |i: usize| {
             let constant = thin.iter().fold(center[i].clone(), |sum, &j| sum + edges[(i, j)].symmetric());
-            monomials.model([constant].into_iter().chain(wide.iter().map(|&j| edges[(i, j)].clone())).collect())
+            Model::enclosing(constant, variables.iter().zip(&wide).map(|(&name, &j)| (name, edges[(i, j)].clone())))
         };
-        let (models, error) = split_models(&monomials, (0..center.len()).map(model).collect());
-        center.iter_mut().zip(&models).for_each(|(center, model)| center.clone_from(&model.coefficients[0]));
-        let remainder = Remainder::new(center.len(), &[Motion::Orthogonal, Motion::Sheared], &error);
-        let (hull, initial) = (region.hull(), Some(region.hull()));
-        let log2_loss = linalg::log2_norm(edges.as_slice()) - 40.0;
-        let mut set = Self { monomials, models, remainder, center, hull, initial, degree, parameters: None, log2_loss };
+        let (models, error) = split_off_errors((0..center.len()).map(model).collect());
+        let (remainder, hull, initial) = (Zonotope::of_box(&error), region.hull(), Some(region.hull()));
+        let (region, parameters, sizes) = (Some(region.clone()), None, Vec::new());
+        let mut set =
+            Self { unknowns, models, remainder, center, hull, initial, region, degree, parameters, accuracy, sizes };
         set.update_hull();
-        Ok(set)
+        set
     }
 
     fn update_hull(&mut self) {
-        for (i, Model { coefficients, .. }) in self.models.iter().enumerate() {
-            self.center[i].clone_from(&coefficients[0]);
-            self.hull[i] = self.monomials.spread(coefficients) + &self.remainder.hull()[i] + &coefficients[0];
+        self.sizes.clear();
+        for (i, (model, error)) in self.models.iter().zip(self.remainder.hull()).enumerate() {
+            (self.center[i], self.hull[i]) = (model.constant().midpoint(), model.bound() + S::from_interval(*error));
+            self.sizes.push(Sizes::of(model, error));
         }
     }
 
-    /// Makes sure that the last variables are the step's parameters. Terms that no longer fit go into the constant.
-    fn follow_parameters(&mut self, parameters: &ParameterEffect<S>) -> Result<()> {
-        if self.parameters == Some(parameters.id()) {
-            return Ok(());
-        }
-        let wider = monomials(self.monomials.variables + parameters.center().len(), self.degree)?;
-        for model in &mut self.models {
-            let mut coefficients = vec![S::zero(); wider.len()];
-            for (coefficient, powers) in model.coefficients.iter().zip(&self.monomials.exponents) {
-                match wider.find(powers) {
-                    Some(place) => coefficients[place] += coefficient.clone(),
-                    None => coefficients[0] += coefficient.symmetric(),
-                }
-            }
-            *model = wider.model(coefficients);
-        }
-        (self.monomials, self.parameters) = (wider, Some(parameters.id()));
+    /// Makes sure that the last variables are the step's parameters.
+    fn follow_parameters(&mut self, step: &Step<S>) -> Result<()> {
+        check_size("the step", step.point().len(), self.models.len())?;
+        let is_new = |effect: &&ParameterEffect<S>| self.parameters.as_ref().is_none_or(|own| own.0 != effect.id());
+        let Some(effect) = step.parameters().filter(is_new) else { return Ok(()) };
+        let count = self.unknowns.variables.len() + effect.center().len();
+        self.degree.map(|degree| check_degree(count, degree)).transpose()?;
+        let variables = self.unknowns.add_variables(effect.center().len());
+        let parameter = |((center, deviation), &variable): ((&S, &S), &u64)| {
+            Model::enclosing(center.clone(), [(variable, deviation.upper())])
+        };
+        let models = effect.center().iter().zip(effect.deviation()).zip(&variables).map(parameter).collect();
+        self.parameters = Some((effect.id(), models));
         Ok(())
     }
 
-    fn expand(&mut self, step: &Step<S>) -> Result<FlowSeries<Model<S>>> {
-        check_size("the step", step.point().len(), self.models.len())?;
-        let Some(parameters) = step.parameters() else { return step.series(&*self.monomials, &self.models) };
-        self.follow_parameters(parameters)?;
-        let (size, count) = (self.monomials.variables + 1, parameters.center().len());
-        let parameter = |j: usize| {
-            let mut coefficients = vec![S::zero(); size];
-            coefficients[0] = parameters.center()[j].clone();
-            coefficients[size - count + j] = parameters.deviation()[j].upper();
-            self.monomials.model(coefficients)
+    fn expand(&self, step: &Step<S>) -> Result<Expansion<'_, S>> {
+        let circuit = Circuit::new(&self.unknowns.variables);
+        let parameters = self.parameters.iter().filter(|_| step.parameters().is_some()).flat_map(|own| &own.1);
+        let inputs: Vec<Wire> =
+            self.models.iter().chain(parameters).map(|model| circuit.given(Cow::Borrowed(model))).collect();
+        Ok(Expansion { series: step.series(&circuit, &inputs)?, circuit })
+    }
+
+    /// Models of φ(τ, p(r)), wherever the duration τ lies within the step's.
+    fn after(&self, Expansion { circuit, series }: &Expansion<'_, S>, duration: Model<S>) -> Result<Vec<Model<S>>> {
+        let wires = series.at(circuit, &circuit.given(Cow::Owned(duration)));
+        let result = |(i, wire): (usize, Wire)| {
+            (wire, self.accuracy.threshold(self.sizes[i], circuit.estimate(wire), self.models[i].terms()))
         };
-        step.series(&*self.monomials, &self.models.iter().cloned().chain((0..count).map(parameter)).collect::<Vec<_>>())
+        circuit.evaluate(&wires.into_iter().enumerate().map(result).collect::<Vec<_>>())
+    }
+
+    /// Models of g of a state, if g can run over them.
+    fn image<'a>(
+        &'a self,
+        g: &impl SmoothMap<S, D>,
+        state: impl Iterator<Item = Cow<'a, Model<S>>>,
+    ) -> Result<Option<Vec<Model<S>>>> {
+        let circuit = Circuit::new(&self.unknowns.variables);
+        let state: Vec<Wire> = state.map(|model| circuit.given(model)).collect();
+        let Some(wires) = g.value_over(&circuit, &state)? else { return Ok(None) };
+        let none = Terms::default();
+        let terms = self.models.iter().map(Model::terms).max_by_key(|terms| terms.list().len()).unwrap_or(&none);
+        let result = |wire: Wire| (wire, self.accuracy.threshold(Sizes::default(), circuit.estimate(wire), terms));
+        circuit.evaluate(&wires.into_iter().map(result).collect::<Vec<_>>()).map(Some)
     }
 
     /// φ(p(r) + e) ∈ φ(p(r)) + Dφ(hull)·e, where `image` encloses φ(p(r)).
     fn accept(&mut self, step: &Step<S>, image: Vec<Model<S>>) -> Result<()> {
-        let (models, error) = split_models(&self.monomials, image);
-        let highest = self.monomials.below[self.degree()];
-        let last_terms = models.iter().map(|model| linalg::log2_norm(model.coefficients.get(highest..).unwrap_or(&[])));
-        // The terms of the highest degree tell what is being cut off, without the solver's own truncation error.
-        self.log2_loss = last_terms.fold(f64::NEG_INFINITY, f64::max) - 6.0;
-        self.remainder.advance(step.jacobian()?.as_slice(), &error)?;
-        (self.models, self.initial) = (models, None);
+        let (mut terms, mut lost_to_degree) = (0, 0.0_f64);
+        let limit = |mut model: Model<S>| {
+            if let Some(degree) = self.degree {
+                let (before, variables) = (model.factor().radius, &self.unknowns.variables);
+                model = model.retain(|_, monomial| monomial::degree(monomial, variables) <= degree);
+                lost_to_degree = lost_to_degree.max((model.factor().radius - before) / model.terms().tail(0));
+            }
+            let count = model.terms().list().len();
+            terms = terms.max(count);
+            if count > 2 * limits::TERMS { model.retain(|place, _| place < 2 * limits::TERMS) } else { model }
+        };
+        let (models, error) = split_off_errors(image.into_iter().map(limit).collect());
+        let jacobian = &step.jacobian()?.map(|entry| entry.to_interval());
+        self.remainder = self.remainder.advanced(jacobian, &error);
+        (self.models, self.initial, self.region) = (models, None, None);
         self.update_hull();
+        self.accuracy.observe(terms, lost_to_degree);
+        let is_whole_step = step.duration().width().approximate_log2() < step.duration().approximate_log2() - 20.0;
+        if is_whole_step && self.accuracy.wants_names(jacobian, &self.sizes) && self.hull.iter().all(S::is_finite) {
+            self.name_errors()?;
+            self.update_hull();
+        } else if is_whole_step {
+            self.remainder = self.remainder.clone().reduced(most_vectors(self.models.len()))?;
+            self.update_hull();
+        }
         Ok(())
     }
-}
-
-/// The midpoints of the coefficients, and for each model a bound of what that leaves out.
-fn split_models<S: IntervalScalar>(monomials: &Monomials, models: Vec<Model<S>>) -> (Vec<Model<S>>, Vec<S>) {
-    let split = |Model { mut coefficients, .. }: Model<S>| {
-        let error = coefficients
-            .iter_mut()
-            .fold(S::zero(), |sum, coefficient| sum + coefficient.split_off_radius().symmetric());
-        (monomials.model(coefficients), error)
-    };
-    models.into_iter().map(split).unzip()
 }
 
 impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Polynomial<S, D> {
@@ -193,52 +255,75 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Polynomial<S, D
         if self.models.is_empty() {
             return Ok(result);
         }
-        let (central, remainder) = (transform_box(a, &self.center, y)?, self.remainder.transform(a)?);
+        let shift = |(model, y): (&Model<S>, &S)| model.clone().with_constant(model.constant().clone() - y);
+        let shifted: Vec<Model<S>> = self.models.iter().zip(y).map(shift).collect();
+        let (remainder, collector) =
+            (self.remainder.transform(&a.map(|entry| entry.to_interval())), &mut Collector::default());
         for (i, result) in result.iter_mut().enumerate() {
-            let mut row = self.monomials.combination(a.row(i).iter().cloned().zip(&self.models)).coefficients;
-            row[0] = central[i].clone() + &remainder[i];
-            *result = result.refine(&self.monomials.range(&row))?;
+            let row = Model::combination(collector, a.row(i).iter().cloned().zip(&shifted));
+            let constant = row.constant().clone() + S::from_interval(remainder[i]);
+            *result = result.refine(&row.with_constant(constant).range(&self.unknowns.variables))?;
         }
         Ok(result)
     }
 
     fn advance(&mut self, step: &Step<S>) -> Result<()> {
-        let series = self.expand(step)?;
-        self.accept(step, series.at(&*self.monomials, &self.monomials.constant(step.duration())))
+        self.follow_parameters(step)?;
+        let image = self.after(&self.expand(step)?, Model::of_constant(step.duration().clone()))?;
+        self.accept(step, image)
     }
 
     fn eval(&self, g: &impl SmoothMap<S, D>) -> Result<DVector<S>> {
         let mut values = mean_value_eval(self, g)?;
-        let one = self.monomials.constant(&S::one());
-        let with_error =
-            |(model, error): (&Model<S>, &S)| self.monomials.combination([(S::one(), model), (error.clone(), &one)]);
-        let state: Vec<Model<S>> = self.models.iter().zip(self.remainder.hull()).map(with_error).collect();
         // A model can stray outside a domain that the set itself keeps to, and then the first bound stands.
-        if let Ok(Some(models)) = g.value_over(&*self.monomials, &state) {
-            let ranges: Vec<S> = models.iter().map(|model| self.monomials.range(&model.coefficients)).collect();
+        if let Ok(Some(models)) = self.image(g, self.whole_models().map(Cow::Owned)) {
+            let ranges: Vec<S> = models.iter().map(|model| model.range(&self.unknowns.variables)).collect();
             linalg::refine(values.as_mut_slice(), &ranges)?;
         }
         Ok(values)
     }
 
     fn enclosure(&self) -> Result<Vector<S, D>> {
-        let mut enclosure = self.initial.as_ref().unwrap_or(&self.hull).clone();
-        let range = |(model, error): (&Model<S>, &S)| self.monomials.range(&model.coefficients) + error;
-        linalg::refine(
-            enclosure.as_mut_slice(),
-            &self.models.iter().zip(self.remainder.hull()).map(range).collect::<Vec<_>>(),
-        )?;
-        Ok(enclosure)
+        Ok(self.extremes()?.0)
+    }
+
+    fn region(&self) -> Option<&Region<S, D>> {
+        self.region.as_ref()
     }
 
     fn needs(&self) -> Needs {
-        Needs::default().with_jacobian().with_series(self.log2_loss)
+        Needs::default().with_jacobian().with_series(self.accuracy.log2_tolerance(&self.sizes))
     }
 
     fn approach(&mut self, step: &Step<S>, level: &impl SmoothMap<S, D>, share: f64) -> Result<Option<S>> {
-        let series = self.expand(step)?;
-        let Some((time, range)) = self.time_to_level(&series, level, step.duration(), share)? else { return Ok(None) };
-        self.accept(step, series.at(&*self.monomials, &time))?;
+        self.follow_parameters(step)?;
+        let expansion = self.expand(step)?;
+        let time = self.time_to_level(&expansion, level, step.duration(), share)?;
+        let range = time.range(&self.unknowns.variables);
+        if !step.duration().contains(&range) {
+            return Ok(None);
+        }
+        let image = self.after(&expansion, time)?;
+        self.accept(step, image)?;
         Ok(Some(range))
+    }
+}
+
+impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
+    /// The models, with the remainder's box in their constants.
+    fn whole_models(&self) -> impl Iterator<Item = Model<S>> {
+        let whole = |(model, error): (&Model<S>, &Interval)| {
+            model.clone().with_constant(S::from_interval(*error) + model.constant())
+        };
+        self.models.iter().zip(self.remainder.hull()).map(whole)
+    }
+
+    /// The enclosure, and for each of its sides the points that come near its two ends.
+    pub(crate) fn extremes(&self) -> Result<(Vector<S, D>, Extremes<S>)> {
+        let mut enclosure = self.initial.as_ref().unwrap_or(&self.hull).clone();
+        let (ranges, points): (Vec<S>, _) =
+            self.whole_models().map(|model| model.extremes(&self.unknowns.variables)).unzip();
+        linalg::refine(enclosure.as_mut_slice(), &ranges)?;
+        Ok((enclosure, points))
     }
 }

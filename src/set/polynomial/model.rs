@@ -1,122 +1,109 @@
-//! Taylor models: polynomials on [−1, 1]ᵐ with interval coefficients.
+//! Taylor models: an interval constant plus sparse terms, on [−1, 1]ᵐ.
 //!
-//! A model stands for a function if, at each point, some choice of its coefficients gives the function's value.
+//! A model stands for a function if, at each point, some member of its constant gives the function's value.
 
-use crate::Result;
-use crate::field::{Algebra, function_series};
-use crate::interval::{Function, IntervalScalar};
-use crate::monomials::Monomials;
+use super::monomial::Monomial;
+use super::terms::{Collector, Factor, Terms, Thresholds, cover};
+use crate::interval::{Interval, IntervalScalar};
+
+/// The products of terms that one sum may form. Past that it leaves out more.
+const MOST_PRODUCTS: usize = 1 << 21;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Model<S> {
-    /// All the coefficients up to some degree. Those above it are zero.
-    pub(super) coefficients: Vec<S>,
-    /// For each degree k present, an interval [−s, s] that bounds the terms of degree k.
-    sizes: Vec<S>,
-    /// The same for the terms of degree k and above.
-    tails: Vec<S>,
+pub(super) struct Model<S> {
+    constant: S,
+    terms: Terms,
+    /// A ball of doubles around the constant.
+    middle: f64,
+    radius: f64,
 }
 
-pub(crate) struct ModelSum<S> {
-    coefficients: Vec<S>,
-    degree: usize,
-    /// A bound of the terms past the highest degree.
-    truncated: S,
-}
-
-impl Monomials {
-    /// `coefficients` holds whole degrees.
-    pub(super) fn model<S: IntervalScalar>(&self, coefficients: Vec<S>) -> Model<S> {
-        let mut model = Model { coefficients, sizes: Vec::new(), tails: Vec::new() };
-        self.measure(&mut model);
-        model
+impl<S: IntervalScalar> Model<S> {
+    pub(super) fn new(constant: S, terms: Terms) -> Self {
+        let coarse = constant.to_interval();
+        let middle = coarse.approximate();
+        // The differences are rounded to nearest, which `cover` allows for.
+        let radius = (coarse.sup() - middle).max(middle - coarse.inf());
+        Self { constant, terms, middle, radius }
     }
 
-    fn measure<S: IntervalScalar>(&self, model: &mut Model<S>) {
-        let size = |ends: &[usize]| {
-            Some(model.coefficients.get(ends[0]..ends[1])?.iter().fold(S::zero(), |sum, c| sum + c.symmetric()))
-        };
-        model.sizes.clear();
-        model.sizes.extend(self.below.windows(2).map_while(size));
-        model.tails.clone_from(&model.sizes);
-        for k in (1..model.tails.len()).rev() {
-            model.tails[k - 1] = model.tails[k - 1].clone() + &model.tails[k];
-        }
+    pub(super) fn of_constant(constant: S) -> Self {
+        Self::new(constant, Terms::default())
     }
 
-    /// Σ factor·model.
-    pub(super) fn combination<'a, S: IntervalScalar>(
-        &self,
-        terms: impl IntoIterator<Item = (S, &'a Model<S>)>,
-    ) -> Model<S> {
-        let (mut sum, mut total) = (self.new_sum(), self.constant(&S::zero()));
-        terms.into_iter().for_each(|(factor, model)| self.add_product(&mut sum, &self.constant(&factor), model));
-        self.finish(&mut sum, &mut total);
-        total
+    /// From enclosures of the coefficients of distinct monomials. What doubles cannot hold goes into the constant.
+    pub(super) fn enclosing(mut constant: S, coefficients: impl IntoIterator<Item = (Monomial, S)>) -> Self {
+        let terms = Terms::sorted(coefficients.into_iter().map(|(monomial, exact)| {
+            let coefficient = Some(exact.approximate()).filter(|x| x.is_finite()).unwrap_or(0.0);
+            constant += (exact - S::from_f64(coefficient)).symmetric();
+            (monomial, coefficient)
+        }));
+        Self::new(constant, terms)
     }
 
-    /// A quick bound of the terms of degree one and above.
-    pub(super) fn spread<S: IntervalScalar>(&self, coefficients: &[S]) -> S {
-        let range = |(c, &even): (&S, &bool)| if even { c.hull(&S::zero()) } else { c.symmetric() };
-        coefficients.iter().zip(&self.even).skip(1).map(range).fold(S::zero(), |sum, term| sum + term)
-    }
-}
-
-impl<S: IntervalScalar> Algebra<S> for Monomials {
-    type Value = Model<S>;
-    type Sum = ModelSum<S>;
-
-    fn constant(&self, x: &S) -> Model<S> {
-        self.model(vec![x.clone()])
+    pub(super) fn constant(&self) -> &S {
+        &self.constant
     }
 
-    fn new_sum(&self) -> ModelSum<S> {
-        ModelSum { coefficients: vec![S::zero(); self.len()], degree: 0, truncated: S::zero() }
+    pub(super) fn terms(&self) -> &Terms {
+        &self.terms
     }
 
-    fn add_product(&self, sum: &mut ModelSum<S>, a: &Model<S>, b: &Model<S>) {
-        let (a, b) = if a.sizes.len() <= b.sizes.len() { (a, b) } else { (b, a) };
-        for (a, places) in a.coefficients.iter().zip(&self.products) {
-            for (b, &place) in b.coefficients.iter().zip(places) {
-                sum.coefficients[place as usize].add_product(a, b);
+    pub(super) fn factor(&self) -> Factor<'_> {
+        Factor { middle: self.middle, radius: self.radius, terms: &self.terms }
+    }
+
+    pub(super) fn with_constant(self, constant: S) -> Self {
+        Self::new(constant, self.terms)
+    }
+
+    /// A quick enclosure of the values.
+    pub(super) fn bound(&self) -> S {
+        S::from_interval(self.terms.spread()) + &self.constant
+    }
+
+    /// Σ ab.
+    pub(super) fn sum<'a>(
+        collector: &mut Collector,
+        products: impl IntoIterator<Item = [&'a Self; 2]>,
+        thresholds: Thresholds,
+    ) -> Self {
+        let (mut constant, mut factors) = (S::zero(), Vec::new());
+        for [a, b] in products {
+            constant.add_product(&a.constant, &b.constant);
+            if !(a.terms.list().is_empty() && b.terms.list().is_empty()) {
+                factors.push([a.factor(), b.factor()]);
             }
         }
-        // No monomial exceeds 1 in size, so what is dropped is at most the products of the sums of magnitudes.
-        for (k, size) in a.sizes.iter().enumerate() {
-            if let Some(tail) = b.tails.get(self.degree + 1 - k) {
-                sum.truncated.add_product(size, tail);
-            }
+        if factors.is_empty() {
+            return Self::of_constant(constant);
         }
-        sum.degree = sum.degree.max(a.sizes.len() + b.sizes.len() - 2).min(self.degree);
+        let (terms, error) = collector.sum(&factors, thresholds, MOST_PRODUCTS);
+        Self::new(constant + S::from_interval(error), terms)
     }
 
-    fn finish(&self, sum: &mut ModelSum<S>, total: &mut Model<S>) {
-        total.coefficients.resize(self.below[sum.degree + 1], S::zero());
-        for (total, sum) in total.coefficients.iter_mut().zip(&mut sum.coefficients) {
-            std::mem::swap(total, sum);
-            sum.clear();
-        }
-        total.coefficients[0] += std::mem::replace(&mut sum.truncated, S::zero());
-        sum.degree = 0;
-        self.measure(total);
+    /// Σ factor·model, with nothing left out.
+    pub(super) fn combination<'a>(collector: &mut Collector, parts: impl IntoIterator<Item = (S, &'a Self)>) -> Self {
+        let parts: Vec<(Self, &Self)> =
+            parts.into_iter().filter(|part| !part.0.is_zero()).map(|(a, b)| (Self::of_constant(a), b)).collect();
+        Self::sum(collector, parts.iter().map(|(a, b)| [a, *b]), Thresholds::NONE)
     }
 
-    fn apply(&self, function: Function, x: &Model<S>) -> Result<Model<S>> {
-        if let [constant] = &x.coefficients[..] {
-            return Ok(self.constant(&constant.apply(function)?));
-        }
-        // Taylor's theorem about a point c of the range, with the last derivative taken over the whole range.
-        let center = x.coefficients[0].midpoint();
-        let range = self.spread(&x.coefficients) + &x.coefficients[0];
-        let last = function_series(function, &range, self.degree + 1)?.pop().unwrap_or_else(S::zero);
-        let one = self.constant(&S::one());
-        let deviation = self.combination([(S::one(), x), (-center.clone(), &one)]);
-        let (mut sum, mut total) = (self.new_sum(), self.constant(&last));
-        for coefficient in function_series(function, &center, self.degree)?.iter().rev() {
-            self.add_product(&mut sum, &total, &deviation);
-            self.add_product(&mut sum, &self.constant(coefficient), &one);
-            self.finish(&mut sum, &mut total);
-        }
-        Ok(total)
+    /// Keeps the terms that `keep` accepts, by their place and monomial. The others go into the constant.
+    pub(super) fn retain(self, keep: impl Fn(usize, Monomial) -> bool) -> Self {
+        let mut dropped = 0.0;
+        let terms = Terms::new(self.terms.pairs().enumerate().filter_map(|(place, term)| {
+            let kept = keep(place, term.0);
+            dropped += if kept { 0.0 } else { term.1.abs() };
+            kept.then_some(term)
+        }));
+        let error = if dropped == 0.0 { Interval::point(0.0) } else { cover(dropped) };
+        Self::new(self.constant + S::from_interval(error), terms)
+    }
+
+    /// The model on the lower or upper half of a variable, stretched to [−1, 1] again.
+    pub(super) fn half(&self, collector: &mut Collector, variable: Monomial, upper: bool) -> Self {
+        let (terms, constant) = collector.half(&self.terms, variable, upper, 0.0);
+        Self::new(S::from_interval(constant) + &self.constant, terms)
     }
 }

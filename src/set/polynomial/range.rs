@@ -1,100 +1,121 @@
 //! Sharp bounds of a polynomial on [−1, 1]ᵐ, by branch and bound.
 
-use crate::interval::IntervalScalar;
-use crate::interval::logarithm::exp2;
-use crate::monomials::Monomials;
+use super::model::Model;
+use super::monomial::{Monomial, factorise, holds_error};
+use super::terms::{Collector, Terms, cover};
+use crate::interval::{Interval, IntervalScalar};
 
 /// The search stops once its bound is within this share of the polynomial's spread of a value that is attained.
 const GAP: f64 = 2e-4;
-/// It also stops after about this many coefficients have been rewritten.
-const WORK: usize = 400_000;
-/// And after this many splits for each pair of variables, since each split scans all the boxes.
-const SPLITS: usize = 64;
+/// Or within this share of what the model leaves open in any case.
+const GAP_OF_BLUR: f64 = 0.0625;
+/// It also stops after about this many terms have been handled.
+const WORK: usize = 1_000_000;
+/// And after this many splits, since each scans all the boxes.
+const SPLITS: usize = 400;
 
-/// A box of the search: the polynomial rescaled to it, and a bound of its values there.
-struct Branch<S> {
-    coefficients: Vec<S>,
-    bound: S,
+/// A guess at where a function comes near one end of its range, and at its value there.
+pub(crate) struct Extreme<S> {
+    pub(crate) point: Vec<f64>,
+    pub(crate) value: S,
 }
 
-impl Monomials {
-    /// An enclosure of the values of a model.
-    pub(super) fn range<S: IntervalScalar>(&self, coefficients: &[S]) -> S {
-        let (mut varying, spread) = (coefficients.to_vec(), self.spread(coefficients));
-        if coefficients.len() <= self.variables + 1 || !spread.is_finite() {
-            return spread + &coefficients[0];
+/// The two for each side of a box.
+pub(crate) type Extremes<S> = Vec<[Extreme<S>; 2]>;
+
+/// A box of the search, with the polynomial rescaled to it.
+struct Branch {
+    constant: Interval,
+    terms: Terms,
+    /// The middle and the radius of each side.
+    sides: Vec<[f64; 2]>,
+    /// At least the largest value.
+    bound: f64,
+    most_curved: usize,
+}
+
+struct Search<'a> {
+    variables: &'a [Monomial],
+    collector: Collector,
+}
+
+impl Search<'_> {
+    /// Moves to the face on which the maximum lies, for as long as the polynomial is monotone in some variable.
+    fn branch(&mut self, mut constant: Interval, mut terms: Terms, mut sides: Vec<[f64; 2]>) -> Branch {
+        loop {
+            // The derivative by a variable lies within its change of its slope.
+            let (mut slopes, mut changes) = (vec![0.0; sides.len()], vec![0.0; sides.len()]);
+            for (monomial, coefficient) in terms.pairs() {
+                factorise(monomial, self.variables, |variable, power| match monomial == self.variables[variable] {
+                    true => slopes[variable] = coefficient,
+                    false => changes[variable] += coefficient.abs() * power as f64,
+                });
+            }
+            self.collector.handled += 8 * terms.list().len();
+            let mut ends = Vec::new();
+            for variable in (0..sides.len()).filter(|&j| slopes[j].abs() > cover(changes[j]).sup()) {
+                let [middle, radius] = sides[variable];
+                sides[variable] = [middle + radius.copysign(slopes[variable]), 0.0];
+                ends.push((self.variables[variable], slopes[variable] > 0.0));
+            }
+            if ends.is_empty() {
+                let most_curved = (0..sides.len()).max_by(|&a, &b| changes[a].total_cmp(&changes[b])).unwrap_or(0);
+                return Branch { bound: (constant + terms.spread()).sup(), constant, terms, sides, most_curved };
+            }
+            let (face, shift) = self.collector.face(&terms, &ends);
+            (terms, constant) = (face, constant + shift);
         }
-        varying[0] = S::zero();
-        let negated = varying.iter().map(|coefficient| -coefficient.clone()).collect();
-        // No split can narrow what the coefficients' own widths leave open.
-        let blur = varying.iter().fold(S::zero(), |sum, coefficient| sum + coefficient.width());
-        let gap = (spread.symmetric() * S::from_f64(GAP) + blur).upper();
-        self.maximum(varying, &gap).hull(&-self.maximum(negated, &gap)) + &coefficients[0]
     }
 
-    /// An interval whose upper end is at least the maximum.
-    fn maximum<S: IntervalScalar>(&self, coefficients: Vec<S>, gap: &S) -> S {
-        let mut branches = vec![self.branch(coefficients)];
-        let mut attained = branches[0].coefficients[0].upper();
-        let mut splits = (8 + WORK / (self.len() * self.degree)).min(SPLITS * self.variables.pow(2));
+    /// At least the maximum, and a value that comes near that with its point.
+    fn maximum(&mut self, terms: Terms, gap: f64) -> (f64, (f64, Vec<f64>)) {
+        let middle =
+            |branch: &Branch| (branch.constant.approximate(), branch.sides.iter().map(|side| side[0]).collect());
+        let first = self.branch(Interval::point(0.0), terms, vec![[0.0, 1.0]; self.variables.len()]);
+        let (mut attained, limit) = (middle(&first), self.collector.handled + WORK);
+        let mut branches = vec![first];
         loop {
-            // The bounds are points, so the comparison is exact and this one is the largest.
-            let higher = |best: usize, next: usize| {
-                if branches[best].bound.certainly_lt(&branches[next].bound) { next } else { best }
-            };
-            let best = branches.swap_remove((0..branches.len()).fold(0, higher));
-            if splits == 0 || best.bound.certainly_le(&(attained.clone() + gap)) || !best.bound.is_finite() {
-                return branches.iter().fold(best.bound, |bound, other| bound.hull(&other.bound).upper());
+            let highest = (0..branches.len()).max_by(|&a, &b| branches[a].bound.total_cmp(&branches[b].bound));
+            let best = branches.swap_remove(highest.unwrap_or(0));
+            let settled = best.bound <= attained.0 + gap || best.terms.list().is_empty() || best.bound.is_infinite();
+            if settled || branches.len() >= SPLITS || self.collector.handled > limit {
+                return (best.bound, attained);
             }
-            splits -= 1;
-            let (variable, half) = (self.most_curved(&best.coefficients), S::from_f64(0.5));
-            for shift in [-half.clone(), half.clone()] {
-                let branch = self.branch(self.substitute(&best.coefficients, variable, &shift, &half));
-                attained = attained.hull(&branch.coefficients[0]).upper();
+            let (variable, threshold) = (best.most_curved, gap / (16 * best.terms.list().len()) as f64);
+            for upper in [false, true] {
+                let (terms, shift) = self.collector.half(&best.terms, self.variables[variable], upper, threshold);
+                let (mut sides, radius) = (best.sides.clone(), 0.5 * best.sides[variable][1]);
+                sides[variable] = [sides[variable][0] + if upper { radius } else { -radius }, radius];
+                let branch = self.branch(best.constant + shift, terms, sides);
+                if branch.constant.approximate() > attained.0 {
+                    attained = middle(&branch);
+                }
                 branches.push(branch);
             }
         }
     }
+}
 
-    /// Moves to the face on which the maximum lies, for as long as the polynomial is monotone in some variable.
-    fn branch<S: IntervalScalar>(&self, mut coefficients: Vec<S>) -> Branch<S> {
-        for variable in (0..self.variables).chain(0..self.variables) {
-            let terms = coefficients.iter().zip(&self.exponents).skip(self.variables + 1);
-            let change = |(c, powers): (&S, &Vec<u8>)| c.symmetric() * S::from_integer(powers[variable].into());
-            let slope = terms
-                .filter(|term| term.1[variable] > 0)
-                .map(change)
-                .fold(coefficients[variable + 1].clone(), |sum, term| sum + term);
-            if !slope.contains_zero() {
-                let end = if slope.is_positive() { S::one() } else { -S::one() };
-                coefficients = self.substitute(&coefficients, variable, &end, &S::zero());
-            }
-        }
-        Branch { bound: (self.spread(&coefficients) + &coefficients[0]).upper(), coefficients }
+impl<S: IntervalScalar> Model<S> {
+    /// An enclosure of the values.
+    pub(super) fn range(&self, variables: &[Monomial]) -> S {
+        self.extremes(variables).0
     }
 
-    fn most_curved<S: IntervalScalar>(&self, coefficients: &[S]) -> usize {
-        let scale = crate::linalg::log2_norm(&coefficients[1..]);
-        let mut curvature = vec![0.0; self.variables];
-        for (coefficient, powers) in coefficients.iter().zip(&self.exponents).skip(self.variables + 1) {
-            let size = exp2(coefficient.approximate_log2() - scale);
-            curvature.iter_mut().zip(powers).for_each(|(total, &power)| *total += size * f64::from(power));
-        }
-        (0..self.variables).max_by(|&a, &b| curvature[a].total_cmp(&curvature[b])).unwrap_or(0)
-    }
-
-    /// The polynomial with `shift + scale·r` in place of one variable r.
-    fn substitute<S: IntervalScalar>(&self, coefficients: &[S], variable: usize, shift: &S, scale: &S) -> Vec<S> {
-        let mut result = coefficients.to_vec();
-        let power = |term: usize| usize::from(self.exponents[term][variable]);
-        // Repeated synthetic division. Higher terms come later in the list, so each pass runs backward.
-        for pass in 0..self.degree {
-            for term in (0..result.len()).rev().filter(|&term| power(term) > pass) {
-                let (lower, upper) = result.split_at_mut(term);
-                lower[self.lowered[variable][term] as usize].add_product(&upper[0], shift);
-            }
-        }
-        let scales: Vec<S> = (0..=self.degree as u32).map(|k| scale.powi(k)).collect();
-        result.into_iter().enumerate().map(|(term, coefficient)| coefficient * &scales[power(term)]).collect()
+    /// The same, with guesses at the points where the least and the largest are taken.
+    pub(super) fn extremes(&self, variables: &[Monomial]) -> (S, [Extreme<S>; 2]) {
+        let plain = self.clone().retain(|_, monomial| !holds_error(monomial));
+        let gap = GAP * plain.terms().tail(0) + GAP_OF_BLUR * plain.constant().width().to_interval().sup();
+        let mut search = Search { variables, collector: Collector::default() };
+        let negated = Terms::new(plain.terms().pairs().map(|(monomial, coefficient)| (monomial, -coefficient)));
+        let [(below, least), (above, largest)] =
+            [negated, plain.terms().clone()].map(|terms| search.maximum(terms, gap));
+        crate::work::spend(search.collector.handled as u64);
+        let extreme =
+            |(value, point), sign: f64| Extreme { point, value: S::from_f64(sign * value) + plain.constant() };
+        (
+            S::from_interval(Interval::or_entire(-below, above)) + plain.constant(),
+            [extreme(least, -1.0), extreme(largest, 1.0)],
+        )
     }
 }

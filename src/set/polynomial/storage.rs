@@ -1,19 +1,26 @@
-//! The stored form of a polynomial set.
+//! The stored forms of a polynomial set.
 
-use std::sync::Arc;
+use std::collections::HashSet;
 
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::Polynomial;
-use crate::Result;
-use crate::interval::IntervalScalar;
+use super::choice::Accuracy;
+use super::model::Model;
+use super::monomial::{Monomial, Unknowns, factorise, primes};
+use super::terms::Terms;
+use super::zonotope::Zonotope;
+use super::{Polynomial, check_degree};
+use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::Dimension;
 use crate::monomials::Monomials;
 use crate::set::remainder::Remainder;
 use crate::set::storage::{malformed, vector};
+use crate::{Result, limits};
 
+/// The kind `polynomial`, which is only read.
 #[derive(Serialize, Deserialize)]
-pub(in crate::set) struct StoredPolynomial<S> {
+pub(in crate::set) struct DensePolynomial<S> {
     variables: usize,
     degree: usize,
     fixed_degree: bool,
@@ -21,43 +28,145 @@ pub(in crate::set) struct StoredPolynomial<S> {
     coefficients: Vec<Vec<S>>,
     remainder: Remainder<S>,
     initial: Option<Vec<S>>,
-    /// The bits of a double that may be infinite.
+    /// It only guided the steps.
     log2_loss: u64,
 }
 
+/// The kind `sparse-polynomial`.
+#[derive(Serialize, Deserialize)]
+pub(in crate::set) struct SparsePolynomial<S> {
+    /// The odd prime of each variable, and twice that of each named error. A monomial is a product of them.
+    variables: Vec<Monomial>,
+    errors: Vec<Monomial>,
+    degree: Option<usize>,
+    /// For each component, its constant and its terms, whose coefficients are points.
+    components: Vec<(S, Vec<(Monomial, Interval)>)>,
+    /// The entries of the vectors that span the remainder. Each is a point, or else unbounded.
+    remainder: Vec<Interval>,
+    initial: Option<Vec<S>>,
+    /// The bits of three doubles, and a count of terms. They only guide the steps.
+    accuracy: ([u64; 3], usize),
+}
+
+impl Unknowns {
+    /// Whether they are made of distinct odd primes, none absurdly large.
+    fn are_distinct_primes(&self) -> bool {
+        let mut unused: HashSet<Monomial> = primes().take(4 * limits::TERMS).collect();
+        self.variables.iter().all(|prime| unused.remove(prime))
+            && self.errors.iter().all(|error| error.is_multiple_of(2) && unused.remove(&(error / 2)))
+    }
+
+    /// Whether the terms have points as coefficients, and distinct products of these unknowns as monomials.
+    fn admit(&self, terms: &[(Monomial, Interval)]) -> bool {
+        let mut seen = HashSet::new();
+        let known = |monomial| factorise(factorise(monomial, &self.variables, |_, _| ()), &self.errors, |_, _| ()) == 1;
+        terms
+            .iter()
+            .all(|&(monomial, x)| monomial > 1 && known(monomial) && seen.insert(monomial) && x.inf() == x.sup())
+    }
+}
+
 impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
-    pub(in crate::set) fn store(&self) -> StoredPolynomial<S> {
-        StoredPolynomial {
-            variables: self.monomials.variables,
-            degree: self.monomials.degree,
-            fixed_degree: self.degree.is_some(),
-            coefficients: self.models.iter().map(|model| model.coefficients.clone()).collect(),
-            remainder: self.remainder.clone(),
+    pub(in crate::set) fn store(&self) -> SparsePolynomial<S> {
+        let component = |model: &Model<S>| {
+            (model.constant().clone(), model.terms().pairs().map(|term| (term.0, Interval::point(term.1))).collect())
+        };
+        let Accuracy { wanted, affordable, inflation, most_terms, .. } = self.accuracy;
+        SparsePolynomial {
+            variables: self.unknowns.variables.clone(),
+            errors: self.unknowns.errors.clone(),
+            degree: self.degree,
+            components: self.models.iter().map(component).collect(),
+            remainder: self.remainder.vectors().iter().map(|&x| Interval::point(x)).collect(),
             initial: self.initial.as_ref().map(|initial| initial.as_slice().to_vec()),
-            log2_loss: self.log2_loss.to_bits(),
+            accuracy: ([wanted, affordable, inflation].map(f64::to_bits), most_terms),
         }
     }
 
-    pub(in crate::set) fn load(stored: StoredPolynomial<S>) -> Result<Self> {
-        let StoredPolynomial { variables, degree, fixed_degree, coefficients, remainder, initial, log2_loss } = stored;
-        let (n, monomials) =
-            (coefficients.len(), Arc::new(Monomials::new(variables.min(crate::limits::TERMS), degree)?));
-        let whole_degrees = coefficients.iter().all(|component| monomials.below[1..].contains(&component.len()));
-        if !whole_degrees || !remainder.is_vector_of(n) || initial.as_ref().is_some_and(|initial| initial.len() != n) {
+    fn from_stored(
+        (unknowns, models): (Unknowns, Vec<Model<S>>),
+        (remainder, initial): (Zonotope, Option<Vec<S>>),
+        (degree, accuracy): (Option<usize>, Accuracy),
+    ) -> Result<Self> {
+        let n = models.len();
+        if initial.as_ref().is_some_and(|initial| initial.len() != n) {
             return Err(malformed());
         }
+        let (center, hull) = (vector(&vec![S::zero(); n])?, vector(&vec![S::zero(); n])?);
+        let (initial, parameters, sizes) = (initial.as_deref().map(vector).transpose()?, None, Vec::new());
         let mut set = Self {
-            models: coefficients.into_iter().map(|component| monomials.model(component)).collect(),
-            center: vector(remainder.hull())?,
-            hull: vector(remainder.hull())?,
-            initial: initial.as_deref().map(vector).transpose()?,
-            degree: fixed_degree.then_some(degree),
-            parameters: None,
-            log2_loss: f64::from_bits(log2_loss),
-            monomials,
+            unknowns,
+            models,
             remainder,
+            center,
+            hull,
+            initial,
+            region: None,
+            degree,
+            parameters,
+            accuracy,
+            sizes,
         };
         set.update_hull();
         Ok(set)
+    }
+
+    pub(in crate::set) fn load(stored: SparsePolynomial<S>) -> Result<Self> {
+        let SparsePolynomial { variables, errors, degree, components, remainder, initial, accuracy } = stored;
+        let unknowns = Unknowns { variables, errors };
+        if !unknowns.are_distinct_primes() || !components.iter().all(|component| unknowns.admit(&component.1)) {
+            return Err(malformed());
+        }
+        let entry = |x: &Interval| if x.inf() == x.sup() { x.inf() } else { f64::INFINITY };
+        if !remainder.len().is_multiple_of(components.len()) {
+            return Err(malformed());
+        }
+        let remainder = Zonotope::new(components.len(), remainder.iter().map(entry).collect());
+        degree.map(|degree| check_degree(0, degree)).transpose()?;
+        let model = |(constant, terms): (S, Vec<(Monomial, Interval)>)| {
+            Model::new(constant, Terms::new(terms.into_iter().map(|term| (term.0, term.1.inf()))))
+        };
+        let [wanted, affordable, inflation] = accuracy.0.map(f64::from_bits);
+        let accuracy = Accuracy { wanted, affordable, inflation, strain: 0.0, most_terms: accuracy.1 };
+        Self::from_stored(
+            (unknowns, components.into_iter().map(model).collect()),
+            (remainder, initial),
+            (degree, accuracy),
+        )
+    }
+
+    pub(in crate::set) fn load_dense(stored: DensePolynomial<S>) -> Result<Self> {
+        let DensePolynomial { variables, degree, fixed_degree, coefficients, mut remainder, initial, .. } = stored;
+        let table = Monomials::new(variables.min(limits::TERMS), degree)?;
+        let n = coefficients.len();
+        if n == 0
+            || !remainder.is_vector_of(n)
+            || !coefficients.iter().all(|component| table.below[1..].contains(&component.len()))
+        {
+            return Err(malformed());
+        }
+        let mut edges = Vec::new();
+        remainder.drain_into(&mut edges);
+        let rest: Vec<Interval> = remainder.hull().iter().map(S::to_interval).collect();
+        let remainder = Zonotope::around(DMatrix::from_iterator(n, n, edges.iter().map(S::to_interval)), &rest);
+        let mut unknowns = Unknowns::default();
+        let variables = unknowns.add_variables(table.variables);
+        let monomial = |powers: &[u8]| {
+            let mut factors = variables.iter().zip(powers);
+            factors.try_fold(1_u64, |product, (prime, &power)| product.checked_mul(prime.checked_pow(power.into())?))
+        };
+        let model = |component: Vec<S>| {
+            let (mut constant, mut terms) = (S::zero(), Vec::new());
+            for (coefficient, powers) in component.into_iter().zip(&table.exponents) {
+                match monomial(powers) {
+                    Some(1) => constant += coefficient,
+                    Some(monomial) => terms.push((monomial, coefficient)),
+                    None => constant += coefficient.symmetric(),
+                }
+            }
+            Model::enclosing(constant, terms)
+        };
+        let (models, degree) = (coefficients.into_iter().map(model).collect(), fixed_degree.then_some(degree));
+        Self::from_stored((unknowns, models), (remainder, initial), (degree, Accuracy::new(degree)))
     }
 }

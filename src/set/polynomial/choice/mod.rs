@@ -1,0 +1,13 @@
+//! What the polynomial set chooses: the terms to leave out, the errors to name, and times to a section.
+//!
+//! Any choice gives a sound set.
+
+mod accuracy;
+mod arrival;
+mod cutting;
+mod estimate;
+mod naming;
+
+pub(super) use accuracy::{Accuracy, HIGHEST_SERIES_DEGREE, Sizes, series_degree, thresholds};
+pub(super) use estimate::Estimate;
+pub(super) use naming::{frame_around, longest_first, most_vectors, outworn_errors};

@@ -1,0 +1,328 @@
+//! Sparse polynomials with `f64` coefficients and no constant, and their sums of products.
+//!
+//! No monomial exceeds 1 in size, so whatever is left out is bounded by the sum of the magnitudes of its coefficients.
+//! Thresholds and the order of terms decide only what is left out. Below, u = 2⁻⁵³.
+
+use super::monomial::{HIGHEST_POWER, Monomial, divide_out, is_square};
+use crate::interval::Interval;
+use crate::interval::logarithm::power_of_two;
+
+/// Coefficients more than 2^this below the largest are not sorted among themselves.
+const SORTED_BITS: usize = 63;
+/// An odd number near 2⁶⁴ over the golden ratio, which spreads monomials over the slots.
+const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Term {
+    pub(super) monomial: Monomial,
+    pub(super) coefficient: f64,
+    /// The sum of the magnitudes from this term on, rounded to nearest.
+    tail: f64,
+}
+
+/// Terms with distinct monomials and finite coefficients, roughly by falling size.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Terms(Vec<Term>);
+
+/// An interval [−b, b] that covers `bound`, a sum of products of magnitudes that was rounded to nearest.
+///
+/// Fewer than 2³⁰ roundings lie on any path to it, which lose under 2⁻²² of it, and 2⁷⁰ underflows lose under 2⁻¹⁰⁰⁰.
+/// A NaN gives the whole line.
+pub(super) fn cover(bound: f64) -> Interval {
+    let bound = bound * (1.0 + power_of_two(-21)) + power_of_two(-1000);
+    Interval::or_entire(-bound, bound)
+}
+
+impl Terms {
+    /// The terms in the given order.
+    pub(super) fn new(terms: impl IntoIterator<Item = (Monomial, f64)>) -> Self {
+        Self::with_tails(
+            terms.into_iter().map(|(monomial, coefficient)| Term { monomial, coefficient, tail: 0.0 }).collect(),
+        )
+    }
+
+    fn with_tails(mut list: Vec<Term>) -> Self {
+        let mut tail = 0.0;
+        for term in list.iter_mut().rev() {
+            tail += term.coefficient.abs();
+            term.tail = tail;
+        }
+        Self(list)
+    }
+
+    /// The terms by falling size.
+    pub(super) fn sorted(terms: impl IntoIterator<Item = (Monomial, f64)>) -> Self {
+        sort(&terms.into_iter().filter(|term| term.1 != 0.0).collect::<Vec<_>>())
+    }
+
+    pub(super) fn list(&self) -> &[Term] {
+        &self.0
+    }
+
+    pub(super) fn pairs(&self) -> impl Iterator<Item = (Monomial, f64)> + Clone {
+        self.0.iter().map(|term| (term.monomial, term.coefficient))
+    }
+
+    /// The sum of the magnitudes from the term at `index` on, rounded to nearest.
+    pub(super) fn tail(&self, index: usize) -> f64 {
+        self.0.get(index).map_or(0.0, |term| term.tail)
+    }
+
+    /// A quick enclosure of the values. It contains zero.
+    pub(super) fn spread(&self) -> Interval {
+        if self.0.is_empty() {
+            return Interval::point(0.0);
+        }
+        let (mut below, mut above) = (0.0, 0.0);
+        for &Term { monomial, coefficient, .. } in &self.0 {
+            let (size, square) = (coefficient.abs(), is_square(monomial));
+            below += if square && coefficient > 0.0 { 0.0 } else { size };
+            above += if square && coefficient < 0.0 { 0.0 } else { size };
+        }
+        // Each sum is off by less than u a term, relatively, and additions do not underflow.
+        let margin = 1.0 + (self.0.len() + 1) as f64 * f64::EPSILON;
+        Interval::or_entire(-below * margin, above * margin)
+    }
+
+    /// About how many of the first `most` terms are above `threshold`.
+    fn count_above(&self, threshold: f64, most: usize) -> usize {
+        let (mut low, mut high) = (0, most);
+        while low < high {
+            let middle = (low + high) / 2;
+            (low, high) = if self.0[middle].coefficient.abs() > threshold { (middle + 1, high) } else { (low, middle) };
+        }
+        low
+    }
+}
+
+/// A counting sort by binary exponent.
+fn sort(terms: &[(Monomial, f64)]) -> Terms {
+    let exponent = |coefficient: f64| (coefficient.abs().to_bits() >> 52) as usize;
+    let top = terms.iter().map(|term| exponent(term.1)).max().unwrap_or(0);
+    let rank = |coefficient: f64| (top - exponent(coefficient)).min(SORTED_BITS);
+    let mut places = [0_u32; SORTED_BITS + 1];
+    terms.iter().for_each(|term| places[rank(term.1)] += 1);
+    places.iter_mut().fold(0, |first, place| first + std::mem::replace(place, first));
+    let mut list = vec![Term { monomial: 0, coefficient: 0.0, tail: 0.0 }; terms.len()];
+    for &(monomial, coefficient) in terms {
+        let place = &mut places[rank(coefficient)];
+        list[*place as usize] = Term { monomial, coefficient, tail: 0.0 };
+        *place += 1;
+    }
+    Terms::with_tails(list)
+}
+
+/// A polynomial whose constant lies within `radius` of `middle`.
+#[derive(Clone, Copy)]
+pub(super) struct Factor<'a> {
+    pub(super) middle: f64,
+    pub(super) radius: f64,
+    pub(super) terms: &'a Terms,
+}
+
+/// What a sum leaves out.
+#[derive(Clone, Copy)]
+pub(super) struct Thresholds {
+    /// Products of two terms up to about this size are not formed.
+    pub(super) product: f64,
+    /// Terms of the result up to this size are dropped.
+    pub(super) term: f64,
+}
+
+impl Thresholds {
+    pub(super) const NONE: Self = Self { product: 0.0, term: 0.0 };
+}
+
+/// One term times the first terms of a polynomial.
+struct Row<'a> {
+    monomial: Monomial,
+    coefficient: f64,
+    terms: &'a [Term],
+}
+
+/// The rows of Σ ab but for the products of two constants, and a bound of what they leave out, before [`cover`].
+fn rows<'a>(products: &[[Factor<'a>; 2]], threshold: f64) -> (Vec<Row<'a>>, f64) {
+    let (mut rows, mut omitted, mut mass) = (Vec::with_capacity(2 * products.len()), 0.0, 0.0);
+    let mut add = |monomial: Monomial, coefficient: f64, terms: &'a Terms, most: usize| {
+        let count = terms.count_above(threshold / coefficient.abs(), most);
+        if count > 0 {
+            rows.push(Row { monomial, coefficient, terms: &terms.0[..count] });
+        }
+        (count, coefficient.abs() * terms.tail(count))
+    };
+    for &[a, b] in products {
+        for (a, b) in [(a, b), (b, a)].into_iter().filter(|pair| !pair.1.terms.0.is_empty()) {
+            omitted += add(1, a.middle, b.terms, b.terms.0.len()).1 + a.radius * b.terms.tail(0);
+            mass += a.middle.abs() * b.terms.tail(0);
+        }
+        let (short, long) = if a.terms.0.len() <= b.terms.0.len() { (a.terms, b.terms) } else { (b.terms, a.terms) };
+        let mut most = long.0.len();
+        for (index, term) in short.0.iter().enumerate() {
+            let rest;
+            (most, rest) = add(term.monomial, term.coefficient, long, most);
+            omitted += rest;
+            if most == 0 {
+                omitted += short.tail(index + 1) * long.tail(0);
+                break;
+            }
+        }
+        mass += short.tail(0) * long.tail(0);
+    }
+    // A row adds to a monomial at most once, so each product is rounded at most once for each row and once by itself.
+    // Doubling the mass first makes the bound infinite whenever a coefficient could overflow.
+    let rounding = (2.0 * mass) * ((rows.len() + 1) as f64 * (0.25 * f64::EPSILON)) * (1.0 + power_of_two(-20));
+    (rows, omitted + rounding)
+}
+
+/// Adds up terms by their monomials, in a hash table with linear probing. It is empty between uses.
+#[derive(Default)]
+pub(super) struct Collector {
+    /// A monomial of zero marks a free slot. Only the first 2^`bits` are in use.
+    slots: Vec<(Monomial, f64)>,
+    bits: u32,
+    /// The first `count` are the slots that are taken.
+    taken: Vec<u32>,
+    count: usize,
+    gathered: Vec<(Monomial, f64)>,
+    /// The terms handled so far, as a measure of work.
+    pub(super) handled: usize,
+}
+
+impl Collector {
+    /// Makes room for this many more monomials, with at most a quarter of the slots taken.
+    fn reserve(&mut self, more: usize) {
+        let needed = 4 * (self.count + more);
+        if self.count > 0 && needed <= 1 << self.bits {
+            return;
+        }
+        self.gather(-1.0);
+        self.bits = (2 * needed).max(16).next_power_of_two().ilog2();
+        if self.slots.len() < 1 << self.bits {
+            self.slots.resize(1 << self.bits, (0, 0.0));
+            self.taken.resize((1 << self.bits) / 4 + 1, 0);
+        }
+        let gathered = std::mem::take(&mut self.gathered);
+        self.insert(gathered.iter().copied());
+        self.gathered = gathered;
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, terms: impl Iterator<Item = (Monomial, f64)>) {
+        let (slots, taken) = (&mut self.slots[..1 << self.bits], &mut self.taken[..]);
+        let (shift, mask, mut count) = (64 - self.bits, slots.len() - 1, self.count);
+        for (monomial, coefficient) in terms {
+            let mut place = (monomial.wrapping_mul(SCATTER) >> shift) as usize & mask;
+            // One test for both a free slot and the right one, since which of them it is cannot be predicted.
+            while slots[place].0.min(slots[place].0 ^ monomial) != 0 {
+                place = (place + 1) & mask;
+            }
+            let slot = &mut slots[place];
+            taken[count] = place as u32;
+            count += usize::from(slot.0 == 0);
+            *slot = (monomial, slot.1 + coefficient);
+        }
+        self.count = count;
+    }
+
+    /// Moves the terms above `threshold` to `gathered`, and returns the sum of the magnitudes of the others.
+    fn gather(&mut self, threshold: f64) -> f64 {
+        self.gathered.resize(self.count, (0, 0.0));
+        let (mut kept, mut dropped) = (0, 0.0);
+        for &place in &self.taken[..self.count] {
+            let term = std::mem::take(&mut self.slots[place as usize]);
+            let keep = term.1.abs() > threshold;
+            self.gathered[kept] = term;
+            kept += usize::from(keep);
+            dropped += term.1.abs() * f64::from(u8::from(!keep));
+        }
+        self.gathered.truncate(kept);
+        (self.handled, self.count) = (self.handled + 4 * self.count, 0);
+        dropped
+    }
+
+    /// Σ ab without the products of two constants, and an enclosure of what it misses.
+    ///
+    /// The thresholds are raised until at most `most_products` products of terms are formed.
+    pub(super) fn sum(
+        &mut self,
+        products: &[[Factor<'_>; 2]],
+        mut thresholds: Thresholds,
+        most_products: usize,
+    ) -> (Terms, Interval) {
+        let (rows, mut error) = loop {
+            let (rows, error) = rows(products, thresholds.product);
+            let count: usize = rows.iter().map(|row| row.terms.len()).sum();
+            if !error.is_finite() {
+                return (Terms::default(), Interval::ENTIRE);
+            }
+            if count <= most_products {
+                self.handled += count + 4 * (rows.len() + products.len());
+                break (rows, error);
+            }
+            let product = (4.0 * thresholds.product).max(error * power_of_two(-30)).max(f64::MIN_POSITIVE);
+            thresholds = Thresholds { product, term: thresholds.term.max(product) };
+        };
+        if let [Row { monomial: 1, coefficient, terms }] = rows[..] {
+            return (
+                Terms::new(terms.iter().map(|term| (term.monomial, coefficient * term.coefficient))),
+                cover(error),
+            );
+        }
+        self.reserve(rows.iter().map(|row| row.terms.len()).max().unwrap_or(0));
+        for Row { monomial, coefficient, terms } in rows {
+            if 4 * (self.count + terms.len()) > 1 << self.bits {
+                self.reserve(terms.len());
+            }
+            self.insert(terms.iter().filter_map(|term| {
+                let (product, value) = (monomial.checked_mul(term.monomial), coefficient * term.coefficient);
+                if product.is_none() {
+                    error += value.abs();
+                }
+                Some((product?, value))
+            }));
+        }
+        error += self.gather(thresholds.term);
+        (sort(&self.gathered), cover(error))
+    }
+
+    /// Ends a substitution, in which a term gave parts whose magnitudes add up to its own, and no monomial got more than
+    /// `parts` of them. Returns the terms, and an enclosure of the constant with all that they miss.
+    fn finish_substitution(&mut self, terms: &Terms, parts: usize, threshold: f64) -> (Terms, Interval) {
+        let error = self.gather(threshold) + (2.0 * terms.tail(0)) * ((parts + 1) as f64 * (0.5 * f64::EPSILON));
+        if !error.is_finite() {
+            return (Terms::default(), Interval::ENTIRE);
+        }
+        let constant = self.gathered.iter().position(|term| term.0 == 1).map(|at| self.gathered.swap_remove(at).1);
+        (sort(&self.gathered), cover(error) + Interval::point(constant.unwrap_or(0.0)))
+    }
+
+    /// The polynomial on the lower or upper half of a variable r, which is to say with (r ∓ 1)/2 in its place.
+    pub(super) fn half(&mut self, terms: &Terms, variable: Monomial, upper: bool, threshold: f64) -> (Terms, Interval) {
+        let shift = if upper { 0.5 } else { -0.5 };
+        for term in &terms.0 {
+            let (power, rest) = divide_out(term.monomial, variable);
+            self.reserve(if self.count == 0 { terms.0.len() + power } else { power + 1 });
+            // The weights ±(power choose j)/2^power and the products on the way to them are below 2⁵³ units, so exact.
+            let (mut monomial, mut weight) = (rest, (0..power).fold(1.0, |weight, _| weight * shift));
+            self.insert((0..=power).map(|j| {
+                let part = (monomial, term.coefficient * weight);
+                weight = weight * (2.0 * shift) * (power - j) as f64 / (j + 1) as f64;
+                monomial = monomial.wrapping_mul(variable);
+                part
+            }));
+        }
+        self.finish_substitution(terms, HIGHEST_POWER + 1, threshold)
+    }
+
+    /// The polynomial with 1 in place of each of `ends` that is marked as upper, and −1 for the others.
+    pub(super) fn face(&mut self, terms: &Terms, ends: &[(Monomial, bool)]) -> (Terms, Interval) {
+        self.reserve(terms.0.len());
+        self.insert(terms.pairs().map(|term| {
+            ends.iter().fold(term, |(monomial, coefficient), &(variable, upper)| {
+                let (power, rest) = divide_out(monomial, variable);
+                (rest, if upper || power.is_multiple_of(2) { coefficient } else { -coefficient })
+            })
+        }));
+        self.finish_substitution(terms, terms.0.len(), 0.0)
+    }
+}
