@@ -81,14 +81,14 @@ fn a_field_that_depends_on_time_covers_only_with_its_period() {
     };
     let edges = DMatrix::from_vec(3, 2, values(&["0", "0", "1", "0.1", "0", "0"]).as_slice().to_vec());
     let status = |drift: &str| {
-        let map = PoincareMap::new(cycle(drift), Coordinate::new(1, 0).increasing());
+        let map = PoincareMap::new(cycle(drift), Coordinate::<Interval>::new(1, 0).increasing());
         let set = HSet::new(map.section(), &values(&["1", "0", "0"]), &edges).unwrap();
         Prover::new(&map).prove_covering(&set, &set).map(|outcome| outcome.status()).map_err(|error| error.kind())
     };
     assert_eq!([status("0"), status("t/1000")], [Ok(Status::Proved), Err(ErrorKind::BadInput)]);
 
     // The periodic solution starts at (−1/2, 1/2), and only a set around it can cover itself.
-    let period = Period::new(&Value::parse("2*pi").unwrap()).unwrap();
+    let period = Period::<Interval>::new(&Value::parse("2*pi").unwrap()).unwrap();
     let map = PoincareMap::new(system(&["x' = x + cos(t)", "y' = cos(t) - y"]), period);
     for (center, status) in [("-0.41", Status::Proved), ("-0.39", Status::Undecided)] {
         let edges = DMatrix::from_diagonal(&values(&["0.1", "0.1"]));
@@ -131,7 +131,7 @@ fn an_h_set_lies_on_the_level_of_an_invariant() {
 #[test]
 fn a_claim_on_an_h_set_is_about_its_points_alone() {
     let field = system(&["x' = -z", "y' = 0", "z' = x"]);
-    let map = PoincareMap::new(&field, Nonlinear::parse(&field, "z = y^2/10").unwrap());
+    let map = PoincareMap::new(&field, Nonlinear::<Interval>::parse(&field, "z = y^2/10").unwrap());
     let edges = DMatrix::from_vec(3, 2, values(&["0.1", "0", "0", "0", "1", "0"]).as_slice().to_vec());
     let set = HSet::new(map.section(), &values(&["1", "0", "0"]), &edges).unwrap();
     let (prover, status) =
@@ -154,7 +154,7 @@ fn a_claim_on_an_h_set_is_about_its_points_alone() {
 #[test]
 fn a_cone_is_judged_in_the_coordinates_of_h_sets() {
     // In these coordinates the derivative is diag(e/r, 1/e) for a target of radius r.
-    let period = Period::new(&Value::parse("1").unwrap()).unwrap();
+    let period = Period::<Interval>::new(&Value::parse("1").unwrap()).unwrap();
     let map = PoincareMap::new(system(&["x' = x", "y' = -y"]), period);
     let set = |radius: &str| {
         HSet::new(map.section(), &values(&["0", "0"]), &DMatrix::from_diagonal(&values(&[radius, "1"]))).unwrap()
@@ -168,7 +168,7 @@ fn a_cone_is_judged_in_the_coordinates_of_h_sets() {
 
 #[test]
 fn sets_are_disjoint_only_if_they_share_no_point() {
-    let section = Coordinate::new(0, 0);
+    let section = Coordinate::<Interval>::new(0, 0);
     let slanted = |y: &str| {
         let edges = DMatrix::from_vec(3, 2, values(&["0", "1", "1", "0", "0.125", "0"]).as_slice().to_vec());
         HSet::new(&section, &values(&["0", y, "0"]), &edges).unwrap()
