@@ -51,14 +51,17 @@ impl<'a, S: Scalar> Blocks<'a, S> {
     fn draw(&self, role: Role, pieces: Range<usize>) {
         let Some(panel) = self.panel else { return };
         for piece in pieces.flat_map(|index| self.region.piece(self.split, index)) {
-            panel.add(role, &self.start, piece.hull().as_slice());
+            panel.add_region(role, &self.start, &piece);
         }
     }
 
     fn draw_with_image(&self, pieces: Range<usize>, image: &Enclosures<S>) {
-        self.draw(Role::Piece, pieces);
-        if let (Some(panel), Some([time]), Some(state)) = (self.panel, image.get("return_time"), image.get("state")) {
-            panel.add(Role::Image, time, state);
+        let (Some(panel), Some([time]), Some(state)) = (self.panel, image.get("return_time"), image.get("state"))
+        else {
+            return self.draw(Role::Piece, pieces);
+        };
+        for piece in pieces.flat_map(|index| self.region.piece(self.split, index)) {
+            panel.add_image(Role::Image, (&self.start, &piece), time, state);
         }
     }
 
@@ -113,7 +116,7 @@ impl<'a, S: Scalar> Blocks<'a, S> {
     ) -> Result<Option<Enclosures<S>>, Failure> {
         let (Job { journal, progress, .. }, mut recalled) = (self.job, self.recall()?);
         if let Some(panel) = self.panel.filter(|_| self.pieces > 1) {
-            panel.add(Role::Set, &self.start, self.region.hull().as_slice());
+            panel.add_region(Role::Set, &self.start, self.region);
         }
         if journal.is_merge() {
             return self.gap(&recalled, answer).map_or(Ok(recalled.hull), Err);

@@ -75,7 +75,7 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     if let Some(chart) = &chart {
         map = map.with_chart(chart);
     }
-    let panel = job.panel(|| map.section().fixed_variable(&pieces.0));
+    let panel = map.section().panel(job, &pieces.0);
     let hull = Blocks::new(job, &pieces, panel.as_ref(), S::zero())?.hull(answer, |piece| {
         let set = represent(problem, piece)?;
         let image =

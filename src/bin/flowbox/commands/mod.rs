@@ -2,7 +2,6 @@
 
 mod blocks;
 mod enclosures;
-mod findings;
 mod flow;
 mod job;
 mod map;

@@ -5,10 +5,11 @@ use flowbox::linalg::DVector;
 use flowbox::section::{Invariant, Period};
 use flowbox::{Affine, Direction, Dyn, IntervalScalar, Nonlinear, PoincareMap, Region, Result, Section, Verdict};
 
-use super::job::{required, solver};
+use super::job::{Job, required, solver};
 use crate::failure::Failure;
 use crate::input::{Problem, System};
 use crate::output::Answer;
+use crate::plot::Panel;
 
 pub type Map<S> = PoincareMap<S, Dyn, AnySection<S>>;
 
@@ -64,6 +65,18 @@ impl<S: IntervalScalar> Section<S, Dyn> for AnySection<S> {
 }
 
 impl<S: IntervalScalar> AnySection<S> {
+    /// A panel for the map on a region. For a map of one variable it shows the graph.
+    pub fn panel(&self, job: &Job, region: &Region<S, Dyn>) -> Option<Panel> {
+        let (picture, fixed) = (job.picture.as_ref()?, self.fixed_variable(region));
+        Some(match (region.hull().len(), job.problem.system.variables, fixed) {
+            (1, 1, None) if self.period().is_some() => picture.graph(0),
+            (2, 2, Some(fixed)) if self.value(&region.hull()).is_ok_and(|level| level.contains_zero()) => {
+                picture.graph(1 - fixed)
+            }
+            _ => picture.panel(fixed),
+        })
+    }
+
     /// The variable that changes least within the section near a region, which makes a poor axis.
     pub fn fixed_variable(&self, region: &Region<S, Dyn>) -> Option<usize> {
         let sizes = self.gradient(&region.center()).ok()?.map(|entry| entry.approximate().abs());

@@ -81,11 +81,12 @@ impl<S: IntervalScalar> Frame<S> {
         json!({ "strategy": self.strategy, "origin": digits::vector(&self.origin), "basis": basis })
     }
 
-    pub fn report(&self, label: &str, answer: &mut Answer) {
-        answer.line(Line::new(label, format!("{} at ≈ {}", self.strategy, rough_vector(&self.origin))));
-        for (vector, number) in self.basis.iter().zip(1..) {
-            answer.line(Line::new(format!("  vector {number}"), format!("≈ {}", rough_vector(vector))));
-        }
+    pub fn lines(&self, label: &str) -> Vec<Line> {
+        let vector = |(vector, number): (&Vec<S>, usize)| {
+            Line::new(format!("  vector {number}"), format!("≈ {}", rough_vector(vector)))
+        };
+        let first = Line::new(label, format!("{} at ≈ {}", self.strategy, rough_vector(&self.origin)));
+        [first].into_iter().chain(self.basis.iter().zip(1..).map(vector)).collect()
     }
 }
 
@@ -209,7 +210,7 @@ impl<S: Scalar> Setup<S> {
             chosen.insert("section".to_owned(), plane);
         }
         for (name, frame) in names.iter().zip(&self.frames).filter_map(|(name, frame)| Some((name, frame.as_ref()?))) {
-            frame.report(&format!("{name} basis"), answer);
+            frame.lines(&format!("{name} basis")).into_iter().for_each(|line| answer.line(line));
             chosen.insert((*name).to_owned(), frame.describe());
         }
         if !chosen.is_empty() {

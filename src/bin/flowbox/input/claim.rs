@@ -11,6 +11,8 @@ use crate::failure::Failure;
 
 pub struct Claim {
     pub name: String,
+    /// Among all the claims of the file, counted from one.
+    pub number: usize,
     pub shape: Shape,
     pub iterations: Option<Located<usize>>,
     pub demand: Demand,
@@ -41,6 +43,7 @@ pub(super) fn read(entry: Entry<'_>, system: &System, number: usize) -> Result<C
     };
     Ok(Claim {
         name: table.optional("name", Entry::text)?.map_or_else(|| format!("claim {number}"), |name| name.text),
+        number,
         shape: Shape::read(&table, system)?,
         iterations: iterations(&table)?,
         demand,

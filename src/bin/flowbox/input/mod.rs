@@ -3,6 +3,7 @@
 mod claim;
 mod document;
 mod flow;
+mod hset;
 mod keys;
 mod map;
 mod numbers;
@@ -18,6 +19,8 @@ mod syntax;
 mod system;
 
 pub use claim::{Claim, Demand};
+pub use document::Text;
+pub use hset::{HSetClaim, Statement};
 pub use numbers::{Numbers, padded, padded_matrix};
 pub use problem::{FORMAT, Problem};
 pub use shapes::Shape;

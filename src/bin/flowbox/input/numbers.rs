@@ -71,6 +71,11 @@ impl Numbers {
         self.0.value.iter().map(|number| number.text.text.as_str())
     }
 
+    /// As written, in round brackets.
+    pub fn in_words(&self) -> String {
+        format!("({})", self.texts().collect::<Vec<_>>().join(", "))
+    }
+
     /// The enclosures, padded with zeros to `length`.
     pub fn enclose<S: IntervalScalar>(&self, length: usize) -> Result<DVector<S>, Failure> {
         let entries = self.0.value.iter().map(Number::enclose).collect::<Result<Vec<S>, _>>()?;

@@ -5,6 +5,7 @@ use sha2::{Digest, Sha256};
 use super::claim::{self, Claim};
 use super::document::{Entry, Located, keyword};
 use super::flow::{self, FlowSpec};
+use super::hset::{HSetClaim, HSetSpec};
 use super::map::{self, MapSpec};
 use super::numbers::Numbers;
 use super::orbit::{self, OrbitSpec};
@@ -31,7 +32,10 @@ pub struct Problem {
     pub flow: Option<FlowSpec>,
     pub map: MapSpec,
     pub orbit: Option<OrbitSpec>,
+    pub hsets: Vec<HSetSpec>,
+    /// The claims about regions.
     pub claims: Vec<Claim>,
+    pub hset_claims: Vec<HSetClaim>,
 }
 
 impl Problem {
@@ -43,24 +47,32 @@ impl Problem {
         for (_, entry) in root.named()?.into_iter().filter(|(key, _)| keyword(&key.text) == "format") {
             entry.count(1..=FORMAT).map_err(|failure| failure.with_advice("a later format needs a later flowbox"))?;
         }
-        let file = root.table(&["format", "system", "section", "set", "solver", "flow", "map", "orbit", "claim"])?;
+        let file =
+            root.table(&["format", "system", "section", "set", "solver", "flow", "map", "orbit", "hset", "claim"])?;
         let system = System::read(file.require("system")?)?;
-        let claims = file.optional("claim", Entry::one_or_more)?.unwrap_or_default();
+        let section = file.optional("section", |entry| SectionSpec::read(entry, &system))?;
+        let hsets =
+            file.optional("hset", |entry| HSetSpec::read_all(entry, &system, section.as_ref()))?.unwrap_or_default();
+        let (mut claims, mut hset_claims) = (Vec::new(), Vec::new());
+        for (entry, number) in file.optional("claim", Entry::one_or_more)?.unwrap_or_default().into_iter().zip(1..) {
+            match HSetClaim::is_meant(entry)? {
+                true => hset_claims.push(HSetClaim::read(entry, &system, &hsets, number)?),
+                false => claims.push(claim::read(entry, &system, number)?),
+            }
+        }
         let digest: String = Sha256::digest(source).iter().map(|byte| format!("{byte:02x}")).collect();
         let problem = Self {
             hash: format!("sha256:{digest}"),
             warnings,
             solver: file.optional("solver", |entry| SolverSpec::read(entry, &system))?.unwrap_or_default(),
-            section: file.optional("section", |entry| SectionSpec::read(entry, &system))?,
+            section,
             set: file.optional("set", |entry| Shape::read(&entry.table(&Shape::KEYS)?, &system))?,
             flow: file.optional("flow", |entry| flow::read(entry, &system))?,
             map: file.optional("map", |entry| map::read(entry, &system))?.unwrap_or_default(),
             orbit: file.optional("orbit", |entry| orbit::read(entry, &system))?,
-            claims: claims
-                .into_iter()
-                .zip(1..)
-                .map(|(entry, number)| claim::read(entry, &system, number))
-                .collect::<Result<_, _>>()?,
+            hsets,
+            claims,
+            hset_claims,
             system,
         };
         check_strategies(&problem)?;

@@ -71,13 +71,17 @@ impl SectionSpec {
         self.equation().into_iter().chain(&self.conditions)
     }
 
+    /// The number of equations that orbits and h-sets satisfy.
+    pub(super) fn codimension(&self) -> usize {
+        usize::from(self.equation().is_some()) + self.invariants.len()
+    }
+
     /// Whether it has a period or invariants, which must be checked against the field.
     pub fn makes_assertions(&self) -> bool {
         self.equation().is_none() || !self.invariants.is_empty()
     }
 
     /// The map, in words that can follow "Let P be".
-    #[expect(dead_code)]
     pub fn in_words(&self) -> String {
         let list = |texts: &[Text]| texts.iter().map(|text| text.text.as_str()).collect::<Vec<_>>().join(" and ");
         let mut words = match (&self.kind, self.direction) {

@@ -110,6 +110,26 @@ impl Shape {
         }
     }
 
+    pub fn in_words(&self) -> String {
+        match &self.geometry {
+            Geometry::Box(sides) => format!("the set {}", sides.in_words()),
+            Geometry::Curved(sides) => {
+                format!(
+                    "the set ({})",
+                    sides.value.iter().map(|side| side.text.as_str()).collect::<Vec<_>>().join(", ")
+                )
+            }
+            Geometry::Affine { center, basis, radius } => {
+                let listed = |basis: &Basis| basis.0.value.iter().map(Numbers::in_words).collect::<Vec<_>>().join(", ");
+                let along = basis.as_ref().map_or("the axes".to_owned(), listed);
+                format!("the set around {} with radii {} along {along}", center.in_words(), radius.in_words())
+            }
+            Geometry::Named { radius, .. } => {
+                format!("the set with radii {} along the chosen basis", radius.in_words())
+            }
+        }
+    }
+
     pub fn named_basis(&self) -> Option<&NamedBasis> {
         match &self.geometry {
             Geometry::Named { basis, .. } => Some(basis),

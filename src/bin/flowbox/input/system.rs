@@ -1,15 +1,28 @@
 //! The table `[system]`.
 
+use std::sync::Arc;
+
 use flowbox::{Condition, Equations, IntervalScalar};
 
 use super::document::{Entry, Text};
 use crate::failure::Failure;
+
+/// A theorem refers to the file for equations or definitions of more bytes than this.
+const QUOTED_LENGTH: usize = 300;
 
 #[derive(Clone)]
 pub struct System {
     pub equations: Equations,
     /// The user's variables. Time may follow them as one more, for a section or a claim that uses it.
     pub variables: usize,
+    written: Arc<Written>,
+}
+
+/// The system as it was written. A definition is a name and its value.
+struct Written {
+    equations: Vec<Text>,
+    helpers: Vec<(Text, Text)>,
+    parameters: Vec<(Text, Text)>,
 }
 
 fn definitions(entry: Option<Entry<'_>>) -> Result<Vec<(Text, Text)>, Failure> {
@@ -57,7 +70,30 @@ impl System {
                 None => list.with(()).locate(error),
             }
         })?;
-        Ok(Self { variables: built.variables().len(), equations: built })
+        Ok(Self {
+            variables: built.variables().len(),
+            equations: built,
+            written: Arc::new(Written { equations, helpers, parameters }),
+        })
+    }
+
+    /// The sentence with which a theorem begins. It gives no value to the parameter `free`.
+    pub fn in_words(&self, free: Option<&str>) -> String {
+        let Written { equations, helpers, parameters } = &*self.written;
+        let definition = |(name, value): &(Text, Text)| match self.equations.value(&value.text) {
+            Ok(known) if known.is_range() => format!("any {} in {}", name.text, value.text),
+            _ => format!("{} = {}", name.text, value.text),
+        };
+        let fixed = parameters.iter().filter(|(name, _)| Some(name.text.as_str()) != free);
+        let given: Vec<String> = helpers.iter().chain(fixed).take(QUOTED_LENGTH).map(definition).collect();
+        let equations: Vec<&str> = equations.iter().map(|equation| equation.text.as_str()).collect();
+        let (equations, given) = (equations.join(", "), given.join(", "));
+        let system = if equations.len() > QUOTED_LENGTH { "of the file" } else { &equations };
+        match given.len() {
+            0 => format!("Take the system {system}."),
+            1..=QUOTED_LENGTH => format!("Take the system {system}, with {given}."),
+            _ => format!("Take the system {system}, with any parameters that the file allows."),
+        }
     }
 
     pub fn names(&self) -> &[String] {
@@ -75,7 +111,11 @@ impl System {
         for relation in relations {
             timed |= self.equations.relation_depends_on_time(&relation.text).map_err(|error| relation.locate(error))?;
         }
-        Ok(if timed { Self { equations: self.equations.with_time_as_variable()?, ..*self } } else { self.clone() })
+        Ok(if timed {
+            Self { equations: self.equations.with_time_as_variable()?, ..self.clone() }
+        } else {
+            self.clone()
+        })
     }
 
     pub fn condition<S: IntervalScalar>(&self, text: &Text) -> Result<Condition<S>, Failure> {

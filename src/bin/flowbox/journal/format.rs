@@ -29,7 +29,7 @@ pub struct Header {
 pub enum Record {
     /// Another release carried on from here.
     Version(String),
-    /// A test of one piece of a claim. Claims are counted from zero.
+    /// A test of one piece of a claim. Claims about regions are counted from zero, and the goals about h-sets follow.
     Finding { claim: usize, ranges: Vec<Interval>, holds: Option<bool>, blur: String },
     /// A test that failed outright.
     Obstacle { claim: usize, ranges: Vec<Interval>, kind: ErrorKind, message: String },

@@ -22,7 +22,9 @@ pub struct Answer {
     pub(super) provenance: Map<String, Value>,
     pub(super) lines: Vec<Line>,
     pub(super) warnings: Vec<String>,
-    pub(super) theorem: Option<String>,
+    /// The sentence that names the system.
+    setting: String,
+    theorem: Option<String>,
     /// What the file asserts, and could be neither verified nor refuted.
     pub(super) assumptions: Vec<String>,
 }
@@ -37,6 +39,7 @@ impl Answer {
     }
 
     pub fn describe(&mut self, problem: &Problem) {
+        self.setting = problem.system.in_words(None);
         self.variables = problem.system.names().to_vec();
         self.provenance.insert("problem_hash".to_owned(), json!(problem.hash));
         self.warnings.extend_from_slice(&problem.warnings);
@@ -57,10 +60,9 @@ impl Answer {
         self.status = status;
     }
 
-    /// States what is proved, in sentences that an author can quote. The assumptions are added to them.
-    #[expect(dead_code)]
+    /// States what is proved, in sentences that an author can quote. The system and the assumptions are added.
     pub fn theorem(&mut self, sentences: String) {
-        self.theorem = Some(sentences);
+        self.theorem = Some(format!("{} {sentences}", self.setting));
     }
 
     pub fn assume(&mut self, sentences: &[String]) {

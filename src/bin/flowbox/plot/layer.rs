@@ -1,14 +1,19 @@
-//! Any number of rectangles, in bounded memory. What is drawn covers them all, in whatever order they came.
+//! Any number of rectangles and convex polygons, in bounded memory. What is drawn covers them all, in whatever order they came.
 
 use std::collections::BTreeSet;
 
 /// The lower and the upper end along each of the two axes.
 pub type Rectangle = [[f64; 2]; 2];
+pub type Point = [f64; 2];
 
 /// Up to this many rectangles are kept one by one.
 const MOST_RECTANGLES: usize = 5000;
 /// The cells along each side of the grid that takes over from there.
 const CELLS: usize = 512;
+
+pub fn bounds(corners: &[Point]) -> Rectangle {
+    corners.iter().map(|corner| corner.map(|x| [x, x])).reduce(hull).unwrap_or_default()
+}
 
 pub fn hull(a: Rectangle, b: Rectangle) -> Rectangle {
     [0, 1].map(|axis| [a[axis][0].min(b[axis][0]), a[axis][1].max(b[axis][1])])
@@ -67,16 +72,22 @@ impl Grid {
 #[derive(Default)]
 pub struct Layer {
     extent: Option<Rectangle>,
-    /// The bits of the ends, which give the rectangles an order.
-    single: BTreeSet<[[u64; 2]; 2]>,
+    /// The bits of the corners, which give the shapes an order. A rectangle has two opposite ones.
+    single: BTreeSet<Vec<[u64; 2]>>,
     grid: Option<Grid>,
 }
 
 impl Layer {
-    pub fn add(&mut self, rectangle: Rectangle) {
+    pub fn add(&mut self, [x, y]: Rectangle) {
+        self.add_shape(&[[x[0], y[0]], [x[1], y[1]]]);
+    }
+
+    /// Adds a polygon, or the rectangle with two given corners.
+    pub fn add_shape(&mut self, corners: &[Point]) {
+        let rectangle = bounds(corners);
         let extent = *self.extent.insert(self.extent.map_or(rectangle, |extent| hull(extent, rectangle)));
         if self.grid.is_none() && self.single.len() < MOST_RECTANGLES {
-            self.single.insert(rectangle.map(|ends| ends.map(f64::to_bits)));
+            self.single.insert(corners.iter().map(|corner| corner.map(f64::to_bits)).collect());
             return;
         }
         let rulers = extent.map(Ruler::covering);
@@ -96,9 +107,16 @@ impl Layer {
         self.grid.is_some()
     }
 
-    pub fn rectangles(&self) -> Vec<Rectangle> {
-        let single = || self.single.iter().map(|bits| bits.map(|ends| ends.map(f64::from_bits))).collect();
-        self.grid.as_ref().map_or_else(single, Grid::runs)
+    pub fn shapes(&self) -> Vec<Vec<Point>> {
+        let single =
+            || self.single.iter().map(|bits| bits.iter().map(|corner| corner.map(f64::from_bits)).collect()).collect();
+        self.grid
+            .as_ref()
+            .map_or_else(single, |grid| grid.runs().iter().map(|[x, y]| vec![[x[0], y[0]], [x[1], y[1]]]).collect())
+    }
+
+    fn rectangles(&self) -> Vec<Rectangle> {
+        self.shapes().iter().map(|corners| bounds(corners)).collect()
     }
 }
 

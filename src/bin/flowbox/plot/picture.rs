@@ -49,13 +49,21 @@ impl Picture {
             };
             indices.map(|index| self.choices[index].clone())
         };
-        Panel { title: String::new(), axes: self.axes.clone().unwrap_or_else(default), layers: Mutex::default() }
+        Panel::new(self.axes.clone().unwrap_or_else(default), false)
+    }
+
+    /// Unless the user chose the axes, a variable against its image.
+    pub fn graph(&self, variable: usize) -> Panel {
+        let own = self.choices[variable].clone();
+        let image = Axis { name: format!("P({})", own.name), ..own.clone() };
+        Panel::new(self.axes.clone().unwrap_or([own, image]), self.axes.is_none())
     }
 
     /// When there are too many panels, those that show trouble come first.
-    pub fn keep(&self, panel: Panel, title: &str) {
+    pub fn keep(&self, mut panel: Panel, title: &str) {
         let mut panels = self.panels.lock().unwrap_or_else(PoisonError::into_inner);
-        panels.push(Panel { title: title.to_owned(), ..panel });
+        title.clone_into(&mut panel.title);
+        panels.push(panel);
         if panels.len() > MOST_PANELS {
             let spare = panels.iter().rposition(|panel| !panel.shows_trouble());
             panels.remove(spare.unwrap_or(MOST_PANELS));

@@ -6,11 +6,11 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use flowbox::proof::{Finding, Goal, Status};
+use flowbox::proof::{Finding, Goal, Outcome, Status};
 use flowbox::{Dyn, Error, ErrorKind, Interval, IntervalScalar, Region, Verdict};
 use sha2::{Digest, Sha256};
 
-use super::job::Job;
+use crate::commands::job::Job;
 use crate::failure::Failure;
 use crate::journal::{Record, Setback};
 use crate::shard::Shard;
@@ -33,12 +33,14 @@ fn owns(shard: Shard, (claim, bits): &Key) -> bool {
 }
 
 /// What became of a claim.
+#[derive(Clone)]
 pub struct Conclusion {
     /// Those on which it was shown to hold.
     pub pieces: usize,
     pub state: State,
 }
 
+#[derive(Clone)]
 pub enum State {
     Proved,
     Stopped(Setback),
@@ -48,8 +50,32 @@ pub enum State {
     Gaps(Skipped),
 }
 
+impl Conclusion {
+    /// That of no goal at all.
+    pub const EMPTY: Self = Self { pieces: 0, state: State::Proved };
+
+    /// Becomes the conclusion of both goals, and tells whether its state is now the other's. The first worst one stands.
+    pub fn include(&mut self, other: Self) -> bool {
+        let rank = |state: &State| match state {
+            State::Proved => 0,
+            State::Share => 1,
+            State::Gaps(_) => 2,
+            State::Stopped(_) => 3,
+        };
+        self.pieces += other.pieces;
+        if let (State::Gaps(own), State::Gaps(more)) = (&mut self.state, &other.state) {
+            own.count += more.count;
+        }
+        let is_worse = rank(&other.state) > rank(&self.state);
+        if is_worse {
+            self.state = other.state;
+        }
+        is_worse
+    }
+}
+
 /// Pieces that were passed over as if they held.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Skipped {
     pub count: usize,
     pub first: Vec<Interval>,
@@ -116,6 +142,17 @@ impl<'a> Findings<'a> {
         cells: usize,
         on_proved: impl Fn(&Region<S, Dyn>) + Sync,
     ) -> Result<Conclusion, Failure> {
+        Ok(self.run(claim, goal, (cells, 1.0), on_proved)?.1)
+    }
+
+    /// The same, for a goal that has this `share` of the progress bar. Its outcome counts skipped pieces as proved.
+    pub fn run<S: IntervalScalar>(
+        &self,
+        claim: usize,
+        goal: &Goal<'_, S, Dyn>,
+        (cells, share): (usize, f64),
+        on_proved: impl Fn(&Region<S, Dyn>) + Sync,
+    ) -> Result<(Outcome<S, Dyn>, Conclusion), Failure> {
         let Job { journal, progress, .. } = self.job;
         let shards = journal.shard().map_or(1, |shard| shard.count);
         let shared_depth = (SUBTREES_OF_A_SHARD * shards).div_ceil(cells).next_power_of_two().ilog2() as usize;
@@ -143,7 +180,7 @@ impl<'a> Findings<'a> {
             })?;
             if let Some(depth) = depth.filter(|_| finding.verdict() == Verdict::Yes) {
                 let weight = if depth < shared_depth { 1 } else { shards };
-                progress.advance(weight as f64 * 0.5_f64.powi(depth as i32) / cells as f64);
+                progress.advance(share * weight as f64 * 0.5_f64.powi(depth as i32) / cells as f64);
                 on_proved(piece);
             }
             Ok(finding)
@@ -157,7 +194,7 @@ impl<'a> Findings<'a> {
             message: reason.message().to_owned(),
             advice: reason.advice().map(str::to_owned),
         });
-        Ok(Conclusion { pieces, state: self.conclude(claim, setback, skipped)? })
+        Ok((outcome, Conclusion { pieces, state: self.conclude(claim, setback, skipped)? }))
     }
 
     fn conclude(&self, claim: usize, setback: Option<Setback>, skipped: Skipped) -> Result<State, Failure> {

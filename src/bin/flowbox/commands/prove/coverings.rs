@@ -1,0 +1,145 @@
+//! Chains of coverings. Each covering is attempted once, however many chains have it.
+
+use std::collections::HashMap;
+
+use flowbox::proof::{Coverings, Goal};
+use flowbox::{Dyn, Interval, Region};
+use rayon::prelude::*;
+
+use super::drawing::{draw_piece, finish};
+use super::findings::{Conclusion, Findings, State};
+use super::hsets::HSetClaims;
+use super::report::{Settled, iterate};
+use crate::commands::job::{Job, Scalar};
+use crate::commands::section::AnySection;
+use crate::failure::Failure;
+use crate::input::{HSetClaim, Statement};
+use crate::plot::{Panel, Role};
+
+/// A longer chain is not spelled out.
+const QUOTED_SETS: usize = 12;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Link {
+    from: usize,
+    to: usize,
+    iterations: usize,
+    max_pieces: Option<usize>,
+}
+
+fn links(claim: &HSetClaim) -> Vec<Link> {
+    let (Statement::Covers(chain), &HSetClaim { iterations, max_pieces, .. }) = (&claim.statement, claim) else {
+        return Vec::new();
+    };
+    chain.windows(2).map(|pair| Link { from: pair[0], to: pair[1], iterations, max_pieces }).collect()
+}
+
+struct Attempt<'a, S> {
+    posed: &'a HSetClaims<S>,
+    job: &'a Job,
+    findings: &'a Findings<'a>,
+    graph: Coverings<'a, S, Dyn, AnySection<S>>,
+    panel: Option<Panel>,
+    /// The part of the progress bar that one covering has.
+    share: f64,
+}
+
+impl<S: Scalar> Attempt<'_, S> {
+    fn name(&self, set: usize) -> &str {
+        &self.job.problem.hsets[set].name.value
+    }
+
+    /// Its goals have the numbers from `first` on in the journal.
+    fn prove(&self, Link { from, to, iterations, max_pieces }: Link, first: usize) -> Result<Conclusion, Failure> {
+        let (source, map) = (&self.posed.sets[from], self.posed.map.clone().with_iterations(iterations));
+        let (goals, mut whole, mut part) = (2 * source.unstable() + 1, Conclusion::EMPTY, 0);
+        let outcome = self.graph.prove_with(from, to, iterations, |goal| {
+            let role = if part + 1 < goals { Role::Exit } else { Role::Image };
+            let draw = |piece: &Region<S, Dyn>| {
+                if let (Some(panel), Ok(piece)) = (&self.panel, source.over(piece)) {
+                    draw_piece(panel, &map, self.job.problem.solver.set.value, &piece, role);
+                }
+            };
+            let goal = max_pieces.into_iter().fold(goal, Goal::with_max_pieces);
+            let (outcome, conclusion) = self.findings.run(first + part, &goal, (1, self.share / goals as f64), draw)?;
+            whole.include(conclusion);
+            part += 1;
+            Ok::<_, Failure>(outcome)
+        })?;
+        if let State::Stopped(setback) = &mut whole.state {
+            // The conditions are only sufficient, so their failure refutes nothing.
+            let reason = outcome.reason().map_or(setback.message.as_str(), flowbox::Error::message);
+            setback.message = format!("{} onto {}: {reason}", self.name(from), self.name(to));
+            setback.advice = Some(
+                "check the h-sets in a plot: the image must stretch across the target, and be thinner than it"
+                    .to_owned(),
+            );
+            setback.refuted = false;
+        }
+        Ok(whole)
+    }
+
+    fn words(&self, links: &[Link]) -> String {
+        let power = iterate(links[0].iterations);
+        if links.len() >= QUOTED_SETS {
+            return format!("under {power}, each of a chain of {} h-sets covers the next", links.len() + 1);
+        }
+        let each: Vec<String> =
+            links.iter().map(|link| format!("{} covers {}", self.name(link.from), self.name(link.to))).collect();
+        format!("under {power}, the h-set {}", each.join(", "))
+    }
+}
+
+/// The chains' ends, and the bound of the entropy if there are chains and all are proved.
+///
+/// In the journal, each new covering in the file's order has a number for each of its goals, from `first` on.
+pub fn attempt<S: Scalar>(
+    posed: &HSetClaims<S>,
+    job: &Job,
+    findings: &Findings<'_>,
+    mut first: usize,
+) -> Result<(Vec<Settled>, Option<f64>), Failure> {
+    let (problem, mut places, mut distinct) = (&job.problem, HashMap::new(), Vec::new());
+    for link in problem.hset_claims.iter().flat_map(links) {
+        places.entry(link).or_insert_with(|| {
+            distinct.push((link, first));
+            first += 2 * posed.sets[link.from].unstable() + 1;
+            distinct.len() - 1
+        });
+    }
+    if distinct.is_empty() {
+        return Ok((Vec::new(), None));
+    }
+    job.progress.begin(&format!("{} coverings", distinct.len()));
+    let panel = job.panel(|| posed.map.section().fixed_variable(posed.sets[0].region()));
+    let graph = Coverings::new(&posed.prover(problem), &posed.sets)?;
+    let attempt = Attempt { posed, job, findings, graph, panel, share: 1.0 / distinct.len() as f64 };
+    let ends: Vec<_> = distinct.par_iter().with_max_len(1).map(|&(link, first)| attempt.prove(link, first)).collect();
+    let ends = ends.into_iter().collect::<Result<Vec<Conclusion>, Failure>>()?;
+
+    // A chain's piece lies in the h-set of the covering that decided its state.
+    let join = |links: &mut dyn Iterator<Item = Link>| {
+        links.fold((Conclusion::EMPTY, 0), |(mut whole, culprit), link| {
+            let decides = whole.include(ends[places[&link]].clone());
+            (whole, if decides { link.from } else { culprit })
+        })
+    };
+    let mut settled = Vec::new();
+    for (claim, links) in
+        problem.hset_claims.iter().map(|claim| (claim, links(claim))).filter(|pair| !pair.1.is_empty())
+    {
+        let (whole, culprit) = join(&mut links.iter().copied());
+        let hull = |ranges: &[Interval]| posed.hull(culprit, ranges);
+        settled.push(
+            posed.annotate(claim, Settled::new((claim.number, &claim.name), attempt.words(&links), whole, hull)?),
+        );
+    }
+    let (all, culprit) = join(&mut distinct.iter().map(|pair| pair.0));
+    // A shard, or a merge with gaps, has passed over pieces, and so knows nothing of the graph.
+    let entropy = matches!(all.state, State::Proved).then(|| attempt.graph.entropy_bound());
+    if let Some(panel) = &attempt.panel {
+        posed.sets.iter().zip(&problem.hsets).for_each(|(set, spec)| panel.add_named(&spec.name.value, set.region()));
+    }
+    finish(job, attempt.panel, ("coverings", &all.state), |ranges| posed.hull(culprit, ranges))?;
+    Ok((settled, entropy))
+}

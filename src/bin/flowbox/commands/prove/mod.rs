@@ -1,0 +1,37 @@
+//! `flowbox prove`. Each kind of claim has a module, and all end in the same report.
+
+mod coverings;
+mod drawing;
+mod findings;
+mod hsets;
+mod regions;
+mod report;
+
+use super::job::{Job, Scalar};
+use crate::failure::Failure;
+use crate::output::Answer;
+use findings::Findings;
+use hsets::HSetClaims;
+use regions::RegionClaims;
+
+pub fn prove<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
+    if job.problem.claims.is_empty() && job.problem.hset_claims.is_empty() {
+        return Err(Failure::bad_input("this command needs a [[claim]] table, and the file has none"));
+    }
+    // Bad input of any kind is found before a journal is begun, and before any long work starts.
+    let on_hsets = HSetClaims::<S>::pose(&job.problem)?;
+    let mut on_regions = RegionClaims::<S>::pose(job, answer)?;
+    let findings = Findings::recall(job)?;
+    let mut settled = on_regions.attempt(job, &findings)?;
+    let mut entropy = None;
+    if let Some(on_hsets) = &on_hsets {
+        // The goals about regions have the first numbers in the journal.
+        let first = job.problem.claims.len();
+        settled.extend(on_hsets.attempt(job, &findings, first)?);
+        let (chains, bound) = coverings::attempt(on_hsets, job, &findings, first + job.problem.hset_claims.len())?;
+        settled.extend(chains);
+        entropy = bound;
+    }
+    job.journal.finish()?;
+    report::conclude(job, settled, entropy, answer)
+}
