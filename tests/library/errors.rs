@@ -1,7 +1,7 @@
 //! Each kind of failure, and what it tells.
 
 use flowbox::nalgebra::DMatrix;
-use flowbox::poincare::refine_return_time;
+use flowbox::poincare::{compute_poincare_map, refine_return_time};
 use flowbox::{
     Condition, Const, Coordinate, Equations, Error, ErrorKind, Interval, IntervalScalar, PoincareMap, Polynomial, Real,
     Region, SetKind, Settings, Solver, VectorField, limits, linalg,
@@ -136,4 +136,19 @@ fn a_polynomial_past_its_limits_is_refused() {
     let builder =
         Equations::builder().equations(["x' = p", "y' = q"]).parameter("p", "[0, 1]").parameter("q", "[0, 1]");
     assert_eq!(Solver::new(builder.build().unwrap()).flow(&start, 0, 1).unwrap_err().kind(), ErrorKind::BadInput);
+}
+
+#[test]
+fn the_papers_algorithms_check_their_hypotheses() {
+    let (solver, x1) = (Solver::new(system(&["x' = y", "y' = -x"])), doubleton(&["0", "1"]));
+    let refine = |level: &str, times: &str| {
+        let section = Coordinate::new(0, value::<Interval>(level));
+        refine_return_time(&solver, &section, &x1, &value(times)).map_err(|error| error.kind())
+    };
+    // x = sin t meets ½ twice before t = 3, and not before t = 0.4.
+    assert_eq!(refine("0.5", "[0, 3]"), Err(ErrorKind::NotTransversal));
+    assert_eq!(refine("0.5", "[0, 0.4]"), Err(ErrorKind::BadInput));
+    assert!(refine("0.5", "[0, 1]").unwrap().intersection(&value("pi/6")).is_some());
+    let (a, y) = (DMatrix::identity(3, 3), values(&["0", "0"]));
+    assert_eq!(compute_poincare_map(&solver, &x1, &value("1"), &a, &y).unwrap_err().kind(), ErrorKind::BadInput);
 }

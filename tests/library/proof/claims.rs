@@ -1,5 +1,7 @@
 use flowbox::proof::{Outcome, Prover, Status};
-use flowbox::{Condition, Coordinate, Doubleton, Dyn, Interval, IntervalScalar, Nonlinear, PoincareMap, SetKind};
+use flowbox::{
+    Condition, Coordinate, Doubleton, Dyn, Equations, Interval, IntervalScalar, Nonlinear, PoincareMap, SetKind,
+};
 
 use super::{region, rossler, system, value, values};
 
@@ -72,4 +74,25 @@ fn a_set_that_never_returns_is_undecided() {
         Prover::new(&map).positive(&region(&["0", "[1, 2]"]), |image| Ok([image[1]])).unwrap().prove().unwrap();
     assert_eq!(outcome.status(), Status::Undecided);
     assert!(outcome.reason().unwrap().message().contains("no crossing"));
+}
+
+#[test]
+fn a_claim_that_fails_for_only_some_parameters_is_neither_proved_nor_refuted() {
+    // The image is x + p, at the time 2 on a clock that starts at 1.
+    let field = Equations::builder().equations(["s' = 1", "x' = 2*p*t/3"]).parameter("p", "[0, 1]").build().unwrap();
+    let map = PoincareMap::new(&field, Coordinate::new(0, 1)).with_start_time(1);
+    let status = |text: &str| {
+        let conditions = [Condition::parse(&field, text).unwrap()];
+        let goal = Prover::new(&map).image(&region(&["0", "[0, 0.25]"]), &conditions).unwrap();
+        goal.with_max_pieces(20).prove().unwrap().status()
+    };
+    assert_eq!(["x < 1.3", "x < 0.9", "x < 0.2"].map(status), [Status::Proved, Status::Undecided, Status::Refuted]);
+}
+
+#[test]
+fn a_counterexample_lies_within_a_region_that_is_itself_a_piece() {
+    let map = PoincareMap::<Interval, _, _>::new(system(&["s' = 1", "x' = 0"]), Coordinate::new(0, 1));
+    let half = region(&["0", "[0.1, 0.7]"]).piece(&[1, 2], 1).unwrap();
+    let margin = |image: &[Interval]| Ok([image[1] - value::<Interval>("0.4 - 1e-30")]);
+    assert_eq!(Prover::new(&map).positive(&half, margin).unwrap().prove().unwrap().status(), Status::Undecided);
 }
