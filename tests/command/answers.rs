@@ -95,6 +95,7 @@ fn the_json_answer_names_what_a_referee_needs() {
             "status": "enclosed",
             "variables": ["x"],
             "state": answer["state"],
+            "assumptions": [],
             "version": env!("CARGO_PKG_VERSION"),
             "problem_hash": "sha256:00248872abe1a0f7a8e87b9212f04890e1a2676f714f449261ee0281040495db",
             "command": "flow",

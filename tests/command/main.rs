@@ -6,6 +6,7 @@ mod examples;
 mod failures;
 mod formulas;
 mod fuzz;
+mod hsets;
 mod input;
 mod journals;
 mod limits;

@@ -7,7 +7,7 @@ fn contents(svg: &str) -> (Vec<String>, usize) {
     assert!(!svg.contains("NaN"));
     let document = roxmltree::Document::parse(svg).unwrap();
     let elements = || document.descendants().filter(roxmltree::Node::is_element);
-    let known = ["svg", "rect", "text", "line", "polyline", "circle"];
+    let known = ["svg", "rect", "text", "line", "polyline", "polygon", "circle"];
     assert!(elements().all(|element| known.contains(&element.tag_name().name())));
     let texts = elements().filter(|element| element.has_tag_name("text")).filter_map(|element| element.text());
     (texts.map(|text| text.trim().to_owned()).collect(), elements().filter(|e| e.has_tag_name("rect")).count())
@@ -51,7 +51,26 @@ fn trouble_is_marked() {
     assert_shows(&undecided, "prove", "", &["undecided: edge", "not validated"]);
     assert_shows(&flow_of("x' = 8*x^2"), "flow", "", &["flow: failed", "tube", "not validated"]);
     let crowd = RICCATI.to_owned() + &claim("easy", "y < 9").repeat(30) + &claim("last", "y < 0");
-    assert_shows(&crowd, "prove", "", &["refuted: last"]);
+    assert_shows(&crowd, "prove", "", &["refuted: last", "counterexample"]);
+}
+
+#[test]
+fn a_plot_shows_why_a_claim_holds() {
+    let on_section = r#"
+        system.equations = ["x' = y", "y' = (1 - x^2)*y - x"]
+        section = { equation = "y = 0", direction = "decreasing" }
+        claim = { box = ["[1.9, 2.1]", 0], image = "1.9 < x < 2.1" }"#;
+    assert_shows(on_section, "prove", "", &["x", "P(x)", "claim is false"]);
+
+    let slanted = r#"
+        system.equations = ["x' = x", "y' = -y"]
+        section.period = 1
+        hset = { name = "N", center = [0, 0], basis = [[1, 0.1], [0, 1]], radius = [1, 1] }
+        claim.covers = ["N", "N"]"#;
+    assert_shows(slanted, "prove", "", &["proved: coverings", "N", "h-sets", "images of exit sides"]);
+    let folder = Folder::with(slanted);
+    folder.run("prove --plot p.svg").json(0);
+    assert!(folder.read("p.svg").contains("<polygon"));
 }
 
 #[test]

@@ -215,7 +215,13 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
             let outcome = prove(goal)?;
             pieces += outcome.pieces;
             if let Some((piece, reason)) = outcome.obstacle {
-                let reason = reason.explained(&format!("no covering was shown, since {failure}"));
+                // A condition that is false refutes no covering, since it is only sufficient.
+                let context = format!("no covering was shown, since {failure}");
+                let reason = if outcome.status == Status::Refuted {
+                    Error::not_proved(context)
+                } else {
+                    reason.explained(&context)
+                };
                 return Ok(Outcome { status: Status::Undecided, pieces, obstacle: Some((from.over(&piece)?, reason)) });
             }
         }
