@@ -152,6 +152,18 @@ impl Error {
         self
     }
 
+    /// The same failure, after words on where it arose.
+    pub(crate) fn with_context(mut self, context: &str) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
+        self
+    }
+
+    /// The same failure of a part, with how far the whole got before it failed too.
+    pub(crate) fn reached_as(mut self, whole: Option<&Self>) -> Self {
+        self.0.reached = whole.and_then(|whole| whole.0.reached.clone());
+        self
+    }
+
     /// The same failure, blamed on the input.
     pub(crate) fn into_bad_input(mut self) -> Self {
         self.0.kind = ErrorKind::BadInput;

@@ -11,12 +11,12 @@ pub mod linalg;
 mod monomials;
 pub mod poincare;
 pub mod proof;
+pub mod refine;
 mod roots;
 pub mod section;
 pub mod set;
 #[cfg(feature = "proptest")]
 pub mod soundness;
-#[expect(dead_code, reason = "refinement will use it")]
 mod work;
 
 pub use error::{Error, ErrorKind, Result};
@@ -32,6 +32,7 @@ pub use linalg::{Const, Dimension, Dyn};
 pub use nalgebra;
 pub use num_traits;
 pub use poincare::{Chart, Image, PoincareMap};
+pub use refine::Refiner;
 pub use section::{Affine, Coordinate, Direction, Nonlinear, Section};
 pub use set::{
     BoxSet, Doubleton, Parallelepiped, Polynomial, Region, RepresentableSet, SetKind, Tripleton, WithDerivative,

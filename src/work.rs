@@ -5,10 +5,11 @@
 use std::cell::Cell;
 
 /// Roughly what one core does in a second.
-const UNITS_A_SECOND: f64 = 2.5e8;
+const UNITS_A_SECOND: f64 = 3e8;
 
 thread_local! {
     static SPENT: Cell<u64> = const { Cell::new(0) };
+    static LIMIT: Cell<u64> = const { Cell::new(u64::MAX) };
 }
 
 #[inline]
@@ -17,16 +18,41 @@ pub(crate) fn spend(units: u64) {
 }
 
 /// Counts one step of a field of this many variables and operations, with ends of this many bits.
+///
+/// Returns whether the work is still within its limit.
 #[inline]
-pub(crate) fn spend_on_step(variables: usize, operations: usize, bits: u32) {
+pub(crate) fn spend_on_step(variables: usize, operations: usize, bits: u32) -> bool {
     let (n, words) = (variables as u64, u64::from(bits.div_ceil(53)));
-    spend((500 + 10 * operations as u64 * (n + 4) + n.pow(3)) * words.pow(2));
+    spend((700 + 12 * operations as u64 * (n + 4) + n.pow(3)) * words.pow(2));
+    SPENT.get() <= LIMIT.get()
 }
 
-/// Runs `task`, and returns what it spent instead of adding that to this thread's count.
+/// Puts the count and the limit back, also after a panic.
+struct Outer(u64, u64);
+
+impl Drop for Outer {
+    fn drop(&mut self) {
+        SPENT.set(self.0);
+        LIMIT.set(self.1);
+    }
+}
+
+/// Runs `task`, whose steps fail once it has spent `limit`. Returns what it spent, which this thread's count leaves out.
+pub(crate) fn measure_within<R>(limit: u64, task: impl FnOnce() -> R) -> (R, u64) {
+    let _outer = Outer(SPENT.replace(0), LIMIT.replace(limit));
+    (task(), SPENT.get())
+}
+
+/// The same with no limit.
 pub(crate) fn measure<R>(task: impl FnOnce() -> R) -> (R, u64) {
-    let before = SPENT.replace(0);
-    (task(), SPENT.replace(before))
+    measure_within(u64::MAX, task)
+}
+
+/// Runs `task` to its end, and counts it.
+pub(crate) fn without_limit<R>(task: impl FnOnce() -> R) -> R {
+    let (result, cost) = measure(task);
+    spend(cost);
+    result
 }
 
 pub(crate) fn of_seconds(seconds: f64) -> u64 {

@@ -102,6 +102,11 @@ impl<S: IntervalScalar> Evaluator<S> {
         Self { program: self.program.clone(), parameters }
     }
 
+    /// Enclosures of the two ends of each parameter's range, as the field states it.
+    pub(crate) fn parameter_ends(&self) -> Vec<[S; 2]> {
+        self.tape().parameters.iter().map(|parameter| parameter.ends.map(|end| self.constants()[end].clone())).collect()
+    }
+
     /// The names of those parameters; empty for a range that was given none.
     pub fn parameter_names(&self) -> Vec<&str> {
         self.tape().parameter_names().collect()

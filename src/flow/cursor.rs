@@ -6,8 +6,8 @@ use crate::error::check_size;
 use crate::interval::logarithm::power_of_two;
 use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{Dimension, Vector};
-use crate::set::{RepresentableSet, Step};
-use crate::{Error, ErrorKind, Result};
+use crate::set::{Patience, RepresentableSet, Step};
+use crate::{Error, ErrorKind, Result, work};
 
 /// A range of times is swept in parts of at most this share of a step, which keeps each part's enclosure tight.
 const SWEEP_SHARE: f64 = 0.0625;
@@ -25,6 +25,7 @@ pub(crate) struct Cursor<'a, S: IntervalScalar, D: Dimension, X> {
     /// The point up to which the present expansion holds, if there is one.
     horizon: Option<S>,
     steps: usize,
+    patience: Patience,
 }
 
 impl<S: IntervalScalar, D: Dimension, X> Drop for Cursor<'_, S, D, X> {
@@ -47,7 +48,17 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Cursor<'a, 
         }
         let mut stepper = solver.borrow_stepper()?;
         stepper.restart(if backward { -1.0 } else { 1.0 });
-        Ok(Self { solver, stepper: Some(stepper), set, start, backward, now: S::zero(), horizon: None, steps: 0 })
+        Ok(Self {
+            solver,
+            stepper: Some(stepper),
+            set,
+            start,
+            backward,
+            now: S::zero(),
+            horizon: None,
+            steps: 0,
+            patience: Patience::default(),
+        })
     }
 
     pub(crate) fn solver(&self) -> &'a Solver<S, D> {
@@ -103,6 +114,10 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Cursor<'a, 
             return Ok(horizon.clone());
         }
         self.count_step(if goal.is_some() { ErrorKind::StepFailed } else { ErrorKind::NoReturn })?;
+        let field = self.solver.field()?;
+        if !work::spend_on_step(field.dimension(), field.tape().size(), S::PRECISION) {
+            return Err(self.blame(Error::new(ErrorKind::StepFailed, "the set needs more steps")));
+        }
         // A little more than is needed, so that rounding the horizon down still reaches the goal.
         let reach = |goal: &S| (goal.upper() - &self.now).to_interval().sup() + goal.to_interval().sup() * 1e-15;
         let limit = goal.map_or(f64::INFINITY, |goal| reach(goal).max(1e-200));
@@ -161,7 +176,13 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Cursor<'a, 
     pub(crate) fn advance(&mut self, time: S) -> Result<()> {
         let (offset, clock) = (self.offset(&time)?, self.clock(&self.now));
         let stepper = in_use(&mut self.stepper)?;
-        let advanced = stepper.step(&offset, true).and_then(|step| self.set.advance(step));
+        let is_watched = self.solver.is_impatient && self.set.needs().series_tolerance.is_none();
+        let advanced = stepper.step(&offset, true).and_then(|step| {
+            if is_watched && self.patience.is_spent(step.slope(), self.set.hull().as_slice()) {
+                return Err(Error::new(ErrorKind::StepFailed, "the set has grown too wide"));
+            }
+            self.set.advance(step)
+        });
         let finite = || self.set.hull().iter().all(S::is_finite).then_some(());
         let overflow = || Error::new(ErrorKind::StepFailed, "the solution overflows, or the set has grown too wide");
         advanced

@@ -35,6 +35,8 @@ pub struct Solver<S, D> {
     /// Tells this field's parameters from those of any other.
     id: u64,
     idle: Arc<Pool<Box<Stepper<S>>>>,
+    /// Whether it gives up on an affine set that wrapping has spoiled.
+    pub(super) is_impatient: bool,
     dimension: PhantomData<fn() -> D>,
 }
 
@@ -59,6 +61,7 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
             settings: Settings::default(),
             id: COUNT.fetch_add(1, Ordering::Relaxed),
             idle: Arc::default(),
+            is_impatient: false,
             dimension: PhantomData,
         }
     }
@@ -79,6 +82,22 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
         self.field.as_deref().map_err(Error::clone)
     }
 
+    /// The same solver, but it gives up on an affine set as soon as that can no longer be tight.
+    pub(crate) fn impatient(&self) -> Self {
+        Self { is_impatient: true, ..self.clone() }
+    }
+
+    /// The solver for parts of the parameters' ranges. They count as the same unknowns, which only a set that knows
+    /// its own part of them may go on following.
+    pub(crate) fn with_parameters(&self, ranges: &[S]) -> Result<Self> {
+        let field = self.field()?;
+        crate::error::check_size("the list of parameters", ranges.len(), field.parameters().len())?;
+        if field.parameters() == ranges {
+            return Ok(self.clone());
+        }
+        Ok(Self { field: Ok(Arc::new(field.with_parameters(ranges.to_vec()))), idle: Arc::default(), ..self.clone() })
+    }
+
     pub(super) fn borrow_stepper(&self) -> Result<Box<Stepper<S>>> {
         let idle = self.idle.shelf().pop();
         idle.map_or_else(
@@ -95,7 +114,7 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
     }
 
     /// A cursor from which the times `end` lie ahead, and how far ahead they are.
-    pub(super) fn head_for<X: RepresentableSet<S, D>>(
+    pub(crate) fn head_for<X: RepresentableSet<S, D>>(
         &self,
         set: &X,
         start: S,

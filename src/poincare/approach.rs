@@ -24,19 +24,20 @@ pub(super) fn approach<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D
     times: &S,
 ) -> Result<Option<Arrival<S, D, X>>> {
     let field = window.field()?;
-    // With times that differ from point to point, only an autonomous field has one flow.
-    if window.cursor.set().needs().series_tolerance.is_none() || !field.tape().is_autonomous() {
+    if window.cursor.set().needs().series_tolerance.is_none() {
         return Ok(None);
     }
     let zero = S::zero();
-    let monotone_rate = |tube: &Vector<S, D>| {
-        let rate = rate(section, tube, field.value(&zero, tube.as_slice())?.as_slice())?;
+    let monotone_rate = |clocks: &S, tube: &Vector<S, D>| {
+        let rate = rate(section, tube, field.value(clocks, tube.as_slice())?.as_slice())?;
         Ok::<_, crate::Error>((!rate.hull(&crossing.rate).contains_zero()).then_some(rate))
     };
     let lead = (times.lower() - times.width().mul_power_of_two(-4)).hull(times);
     let mut elapsed = lead.refine(&crossing.times)?.lower();
     let mut remaining = (times.upper() - &elapsed).approximate();
-    let mut cursor = Cursor::new(window.cursor.solver(), window.set_at(&elapsed)?, S::zero(), false)?;
+    // The points' times differ after a move, and this holds them all.
+    let (solver, mut clock) = (window.cursor.solver(), window.cursor.clock(&elapsed));
+    let mut cursor = Cursor::new(solver, window.set_at(&elapsed)?, clock.clone(), false)?;
     let mut tube = crossing.tube.clone();
     for _ in 0..MOST_MOVES {
         let horizon = cursor.expand(Some(&S::from_f64(1.1 * remaining)))?;
@@ -44,31 +45,34 @@ pub(super) fn approach<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D
         cursor.tube(None, &mut tube)?;
         let (set, step) = cursor.step(&horizon.hull(&zero))?;
         let mut set = set.clone();
-        let (Some(_), Some(moved)) = (monotone_rate(&tube)?, set.approach(step, &Level(section), share)?) else {
+        let (Some(_), Some(moved)) =
+            (monotone_rate(&(horizon.hull(&zero) + &clock), &tube)?, set.approach(step, &Level(section), share)?)
+        else {
             return Ok(None);
         };
-        (elapsed, remaining) = (elapsed + moved, remaining * (1.0 - share));
+        (clock, elapsed, remaining) = (clock + &moved, elapsed + moved, remaining * (1.0 - share));
         if share < 1.0 {
-            cursor.jump(set, S::zero());
+            cursor = Cursor::new(solver, set, clock.clone(), false)?;
             continue;
         }
 
         // A box that the solutions cannot leave within ±`reach`, by the first-order test X + [−r, r]·f(box) ⊂ box.
         let (level, start) = (set.eval(&Level(section))?[0].clone(), set.enclosure()?);
         let reach = (level.clone() / &crossing.rate).symmetric().mul_power_of_two(1);
+        let clocks = reach.clone() + &clock;
         let swept = |over: &Vector<S, D>, reach: &S| {
-            let velocity = field.value(&zero, over.as_slice())?;
+            let velocity = field.value(&clocks, over.as_slice())?;
             Ok::<_, crate::Error>(start.map_with_location(|i, _, x| x + velocity[i].clone() * reach))
         };
         let guess = swept(&swept(&start, &reach)?, &reach.mul_power_of_two(1))?;
         let tube = swept(&guess, &reach)?;
-        let Some(rate) = monotone_rate(&tube)? else { return Ok(None) };
+        let Some(rate) = monotone_rate(&clocks, &tube)? else { return Ok(None) };
         // If Newton's quotient stays within reach, α changes sign there, and its zero lies in the quotient.
         let delay = -level / rate;
         let valid = guess.iter().all(S::is_finite)
             && guess.iter().zip(&tube).all(|(guess, tube)| guess.contains(tube))
             && reach.contains(&delay);
-        return Ok(valid.then(|| Arrival { set, clock: S::zero(), times: elapsed + &delay, delay, tube }));
+        return Ok(valid.then(|| Arrival { set, clock, times: elapsed + &delay, delay, tube }));
     }
     Ok(None)
 }

@@ -68,6 +68,10 @@ impl<S: IntervalScalar, D: Dimension> Image<S, D> {
         }
     }
 
+    pub(crate) fn sides(&self) -> &[S] {
+        self.state.as_slice()
+    }
+
     pub(super) fn is_finite(&self) -> bool {
         self.state.iter().chain(self.local.iter().flatten()).all(S::is_finite)
             && self.derivatives.iter().flatten().all(MapDerivative::is_finite)

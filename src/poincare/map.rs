@@ -40,23 +40,26 @@ use crate::{Error, ErrorKind, Result};
 /// ```
 #[derive(Clone, Debug)]
 pub struct PoincareMap<S, D, P> {
-    solver: Solver<S, D>,
-    section: P,
+    pub(super) solver: Solver<S, D>,
+    pub(super) section: P,
     /// What the section asserts of the field and could not be verified, or why it is false.
     assumptions: Result<Arc<[String]>>,
-    options: Options<S>,
+    pub(super) options: Options<S>,
 }
 
+/// An image, with the set from which it was read.
+type Arrived<S, D, X> = (Image<S, D>, Arrival<S, D, X>);
+
 #[derive(Clone, Debug)]
-struct Options<S> {
-    iterations: usize,
-    start_time: S,
-    start: Option<Start>,
-    transform: Option<Transform<S>>,
+pub(super) struct Options<S> {
+    pub(super) iterations: usize,
+    pub(super) start_time: S,
+    pub(super) start: Option<Start>,
+    pub(super) transform: Option<Transform<S>>,
     projects: bool,
 }
 
-fn finite<S: IntervalScalar, D: Dimension>(image: Image<S, D>) -> Result<Image<S, D>> {
+pub(super) fn finite<S: IntervalScalar, D: Dimension>(image: Image<S, D>) -> Result<Image<S, D>> {
     image
         .is_finite()
         .then_some(image)
@@ -193,7 +196,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         self.departure().is_ok_and(|departure| departure.is_moot(region, start))
     }
 
-    fn start_of(&self, set: &impl RepresentableSet<S, D>) -> Result<Start> {
+    pub(super) fn start_of(&self, set: &impl RepresentableSet<S, D>) -> Result<Start> {
         check_size("the set", set.hull().len(), self.solver.field()?.dimension())?;
         self.options.start.map_or_else(|| self.departure()?.of_set(set), Ok)
     }
@@ -244,7 +247,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         })
     }
 
-    fn check(&self, set: &impl RepresentableSet<S, D>) -> Result<()> {
+    pub(super) fn check(&self, set: &impl RepresentableSet<S, D>) -> Result<()> {
         self.assumptions()?;
         if self.options.iterations == 0 {
             return Err(Error::bad_input("the number of iterations must be at least 1"));
@@ -256,6 +259,11 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         Ok(())
     }
 
+    pub(super) fn duration(&self, period: &Period<S>) -> Result<S> {
+        let count = i64::try_from(self.options.iterations);
+        Ok(S::from_integer(count.map_err(|_| Error::bad_input("there are too many iterations"))?) * period.length())
+    }
+
     fn run_period<X: RepresentableSet<S, D>>(
         &self,
         set: &X,
@@ -263,9 +271,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         finish: impl FnOnce(&X, &mut Image<S, D>),
     ) -> Result<Image<S, D>> {
         self.check(set)?;
-        let Options { iterations, start_time, transform, .. } = &self.options;
-        let count = i64::try_from(*iterations).map_err(|_| Error::bad_input("there are too many iterations"))?;
-        let time = S::from_integer(count) * period.length();
+        let (Options { start_time, transform, .. }, time) = (&self.options, self.duration(period)?);
         let end = self.solver.flow(set, start_time.clone(), time.clone() + start_time)?;
         let mut image = stroboscopic::image(&end, time, transform.as_ref())?;
         finish(&end, &mut image);
@@ -283,31 +289,36 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         let complete = || {
             let start = self.start_of(set)?;
             search.depart(start)?;
-            let mut image = Image { starts_on_section: start.is_on_section(), ..self.last_crossing(&mut search)? };
+            let (image, _) = self.last_crossing(&mut search, &mut { self.options.iterations })?;
+            let mut image = Image { starts_on_section: start.is_on_section(), ..image };
             finish(&mut search.window, &mut image)?;
             finite(image)
         };
         complete().map_err(|error| search.window.cursor.blame(error))
     }
 
-    fn last_crossing<X: RepresentableSet<S, D>>(&self, search: &mut Search<'_, S, D, X, P>) -> Result<Image<S, D>> {
-        let mut remaining = self.options.iterations;
+    /// `remaining` counts down the crossings that count.
+    pub(super) fn last_crossing<X: RepresentableSet<S, D>>(
+        &self,
+        search: &mut Search<'_, S, D, X, P>,
+        remaining: &mut usize,
+    ) -> Result<Arrived<S, D, X>> {
         loop {
             let crossing = search.next()?;
             let mut verdict = self.section.constraint(&crossing.tube);
-            if verdict == Verdict::Undecided || (verdict == Verdict::Yes && remaining == 1) {
-                let image = self.image(&mut search.window, &crossing)?;
+            if verdict == Verdict::Undecided || (verdict == Verdict::Yes && *remaining == 1) {
+                let (image, arrival) = self.image(&mut search.window, &crossing)?;
                 if verdict == Verdict::Undecided {
                     verdict = self.section.constraint(&image.state());
                 }
-                if verdict == Verdict::Yes && remaining == 1 {
-                    return Ok(image);
+                if verdict == Verdict::Yes && *remaining == 1 {
+                    return Ok((image, arrival));
                 }
             }
             match verdict {
                 Verdict::No => {}
                 Verdict::Yes => {
-                    remaining -= 1;
+                    *remaining -= 1;
                     search.reset_wait();
                 }
                 Verdict::Undecided => {
@@ -324,34 +335,36 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         &self,
         window: &mut Window<'_, S, D, X>,
         crossing: &Crossing<S, D>,
-    ) -> Result<Image<S, D>> {
-        let arrival = window.arrive(&self.section, crossing)?;
+    ) -> Result<Arrived<S, D, X>> {
+        let mut arrival = window.arrive(&self.section, crossing)?;
         let (mut state, mut local) = self.locate(&arrival)?;
-        let mut return_time = arrival.times;
+        let mut return_time = arrival.times.clone();
         let flattened = approach(window, &self.section, crossing, &return_time)
-            .and_then(|arrival| arrival.map(|arrival| Ok((self.locate(&arrival)?, arrival.times))).transpose());
+            .and_then(|arrival| arrival.map(|arrival| Ok((self.locate(&arrival)?, arrival))).transpose());
         match flattened {
-            Ok(Some(((other_state, other_local), other_time))) => {
+            Ok(Some(((other_state, other_local), flat))) => {
                 linalg::refine(state.as_mut_slice(), other_state.as_slice())?;
                 local
                     .iter_mut()
                     .zip(other_local)
                     .try_for_each(|(local, other)| linalg::refine(local.as_mut_slice(), other.as_slice()))?;
-                return_time = return_time.refine(&other_time)?;
+                return_time = return_time.refine(&flat.times)?;
+                arrival = flat;
             }
             Err(error) if error.kind() == ErrorKind::Inconsistent => return Err(error),
             // The first enclosures stand without the second.
             _ => {}
         }
         let dimension = state.shape_generic().0;
-        Ok(Image {
+        let image = Image {
             state: to_dynamic(&state),
             return_time,
             starts_on_section: false,
             local,
             derivatives: [None, None],
             dimension,
-        })
+        };
+        Ok((image, arrival))
     }
 
     fn locate<X: RepresentableSet<S, D>>(&self, arrival: &Arrival<S, D, X>) -> Result<Position<S, D>> {

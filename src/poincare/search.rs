@@ -37,6 +37,17 @@ pub(super) struct Search<'a, S: IntervalScalar, D: Dimension, X, P> {
     /// log₂ of the set's width at the start.
     initial_width: f64,
     tube: Vector<S, D>,
+    /// If it holds of the set after a step outside a crossing, the search ends with an error and says where it `paused`.
+    pub(super) pause: Option<&'a dyn Fn(&X) -> bool>,
+    pub(super) paused: Option<Standing<S>>,
+}
+
+/// All that a search knows between crossings, when everything up to the set's own time is settled.
+#[derive(Clone, Debug)]
+pub(super) struct Standing<S> {
+    now: S,
+    side: Option<bool>,
+    waiting_since: S,
 }
 
 /// What is shown of one segment of time, over which α changes at the rate α′.
@@ -77,6 +88,8 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
             from: S::zero(),
             side: None,
             open: None,
+            pause: None,
+            paused: None,
             waiting_since: (S::zero(), 0),
             tube,
         }
@@ -118,6 +131,22 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
             self.next()?;
         }
         Ok(())
+    }
+
+    /// Goes on with a part of a set that paused.
+    pub(super) fn resume(&mut self, set: X, Standing { now, side, waiting_since }: &Standing<S>) {
+        self.window.cursor.jump(set, now.clone());
+        (self.from, self.side, self.waiting_since) = (now.clone(), *side, (waiting_since.clone(), 0));
+    }
+
+    fn check_pause(&mut self) -> Result<()> {
+        let cursor = &self.window.cursor;
+        if self.open.is_some() || self.from != *cursor.now() || !self.pause.is_some_and(|pause| pause(cursor.set())) {
+            return Ok(());
+        }
+        self.paused =
+            Some(Standing { now: self.from.clone(), side: self.side, waiting_since: self.waiting_since.0.clone() });
+        Err(Error::new(ErrorKind::NoReturn, "the search has paused"))
     }
 
     /// Starts the wait for another crossing.
@@ -257,6 +286,7 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
             let horizon = self.window.cursor.expand(None)?;
             if horizon.certainly_le(&self.from) {
                 self.advance(horizon)?;
+                self.check_pause()?;
                 continue;
             }
             self.check_patience()?;

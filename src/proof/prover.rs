@@ -1,5 +1,7 @@
 //! Goals about the image and the derivative of a Poincaré map.
 
+use std::sync::Arc;
+
 use nalgebra::DMatrix;
 
 use super::choice::margins;
@@ -9,7 +11,8 @@ use crate::error::check_size;
 use crate::field::{Condition, Evaluator, Verdict};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, to_dynamic};
-use crate::poincare::PoincareMap;
+use crate::poincare::{Approach, Image, PoincareMap};
+use crate::refine::{Mapped, is_curable};
 use crate::section::{Section, TangentSpace};
 use crate::set::{AnySet, Region, SetKind, WithDerivative};
 use crate::{Error, ErrorKind, Result};
@@ -32,6 +35,8 @@ use crate::{Error, ErrorKind, Result};
 pub struct Prover<'a, S, D, P> {
     pub(super) map: PoincareMap<S, D, &'a P>,
     pub(super) set: SetKind,
+    /// Whether the image of a piece that `set` leaves open is tried with polynomial sets.
+    pub(super) refines: bool,
 }
 
 /// The verdict on several margins together.
@@ -85,15 +90,15 @@ pub(super) fn judge_cone<S: IntervalScalar>(q: &[S], a: &DMatrix<S>, b: &DMatrix
 }
 
 impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S, D, P> {
-    /// A prover that represents pieces by the default set.
+    /// A prover that represents pieces by the default set and, for the image of a large one, also by polynomial sets.
     pub fn new(map: &'a PoincareMap<S, D, P>) -> Self {
-        Self { map: map.by_ref(), set: SetKind::default() }
+        Self { map: map.by_ref(), set: SetKind::default(), refines: true }
     }
 
-    /// Represents pieces by another kind of set.
+    /// Represents pieces by this kind of set alone.
     #[must_use]
     pub fn with_set(self, set: SetKind) -> Self {
-        Self { set, ..self }
+        Self { set, refines: false, ..self }
     }
 
     /// Makes goals about this iterate of the map instead.
@@ -107,30 +112,51 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         Ok(self.map.clone().with_start(self.map.start(region)?))
     }
 
+    /// The goal that `first` decides or, where it cannot, that `second` passes on the images of polynomial sets.
     fn on_image(
         &self,
         region: &Region<S, D>,
-        test: impl Fn(&[S]) -> Result<Finding> + Send + Sync + 'a,
+        first: impl Fn(&PoincareMap<S, D, &'a P>, &Region<S, D>) -> Result<Finding> + Send + Sync + 'a,
+        second: impl Fn(&Region<S, D>, &Image<S, D>, &Approach<S, D, AnySet<S, D>>) -> Result<Verdict> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
-        let (map, set) = (self.map_from(region)?, self.set);
-        Ok(Goal::new(region, move |piece| test(map.apply(&set.enclose(piece)?)?.state().as_slice())))
+        let (map, refines) = (self.map_from(region)?, self.refines);
+        let solver = if refines { map.solver().impatient() } else { map.solver().clone() };
+        let mapped = Mapped(map.with_solver(solver));
+        Ok(Goal::new(region, move |piece| {
+            let found = first(&mapped.0, piece);
+            let is_open = found.as_ref().map_or_else(is_curable, |finding| finding.verdict() == Verdict::Undecided);
+            if refines && is_open && mapped.passes(piece, |image, approach| second(piece, image, approach))? {
+                return Ok(Finding::new(Verdict::Yes, found.map_or(f64::MAX, |finding| finding.blur())));
+            }
+            found
+        }))
     }
 
     /// The goal that the conditions hold at the image of every point.
     pub fn image(&self, region: &Region<S, D>, conditions: &[Condition<S>]) -> Result<Goal<'a, S, D>> {
-        let (conditions, map, set) = (conditions.to_vec(), self.map_from(region)?, self.set);
-        Ok(Goal::new(region, move |piece| {
+        let (conditions, again, set) = (conditions.to_vec(), conditions.to_vec(), self.set);
+        let on_the_set = move |piece: &Region<S, D>, image: &Image<S, D>, approach: &Approach<S, D, _>| {
+            let range = |function: &Evaluator<S>| {
+                let on_box = function.value(&S::zero(), image.sides())?[0].clone();
+                approach.range(function).map_or(Ok(on_box.clone()), |on_set| on_set.refine(&on_box))
+            };
+            let initial = piece.hull();
+            let mut found = again.iter().map(|condition| condition.assess(Some(initial.as_slice()), range));
+            found.try_fold(Verdict::Yes, |all, found| Ok(all.and(found?.0)))
+        };
+        let first = move |map: &PoincareMap<S, D, &'a P>, piece: &Region<S, D>| {
             let (initial, image) = (piece.hull(), map.apply(&set.enclose(piece)?)?.state());
             let on_image = |function: &Evaluator<S>| Ok(function.value(&S::zero(), image.as_slice())?[0].clone());
             let found = conditions.iter().map(|condition| condition.assess(Some(initial.as_slice()), on_image));
             let mut found = found.collect::<Result<Vec<_>>>()?;
             correlate(piece, (&conditions, &mut found), |vectors| {
                 let center = to_dynamic(&map.apply(&set.enclose(&piece.middle())?)?.state());
-                let derivative = derivative_along(&map, set.enclose(piece)?, vectors)?;
+                let derivative = derivative_along(map, set.enclose(piece)?, vectors)?;
                 Ok(Linearized { center, hull: to_dynamic(&image), derivative })
             })?;
             Ok(judge(found))
-        }))
+        };
+        self.on_image(region, first, on_the_set)
     }
 
     /// The goal that functions of the image are all positive. `margins` encloses their values on a box.
@@ -139,9 +165,12 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         region: &Region<S, D>,
         margins: impl Fn(&[S]) -> Result<M> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
-        self.on_image(region, move |image| {
-            Ok(judge(margins(image)?.into_iter().map(|margin| (Verdict::positive(&margin), margin))))
-        })
+        let test = Arc::new(move |image: &Image<S, D>| {
+            Ok(judge(margins(image.sides())?.into_iter().map(|margin| (Verdict::positive(&margin), margin))))
+        });
+        let (again, set) = (Arc::clone(&test), self.set);
+        let first = move |map: &PoincareMap<S, D, &'a P>, piece: &Region<S, D>| test(&map.apply(&set.enclose(piece)?)?);
+        self.on_image(region, first, move |_, image, _| Ok(again(image)?.verdict()))
     }
 
     /// The cone condition for Q = diag(`q`): vᵀ(DPᵀQ DP − Q)v > 0 at every point, for every v ≠ 0 with ∇α·v = 0 there.

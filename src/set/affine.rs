@@ -22,6 +22,8 @@ pub(super) struct AffineSet<S: IntervalScalar, D: Dimension> {
     weights: Vec<S>,
     pub(super) remainder: Remainder<S>,
     pub(super) reorganises: bool,
+    /// Whether the generators are still the images of the region's edges and of the parameters' ranges.
+    keeps_edges: bool,
     /// The parameters that the last generators belong to.
     parameters: Option<u64>,
     /// What it was made from, until the first step.
@@ -45,6 +47,7 @@ impl<S: IntervalScalar, D: Dimension> AffineSet<S, D> {
             weights,
             remainder,
             reorganises,
+            keeps_edges: true,
             parameters: None,
             region: None,
             scratch: Scratch::default(),
@@ -72,6 +75,12 @@ impl<S: IntervalScalar, D: Dimension> AffineSet<S, D> {
         }
     }
 
+    /// Roughly the images of the region's half-edges under the linear part of the flow, if they are still known.
+    pub(super) fn edges(&self) -> Option<DMatrix<f64>> {
+        let (n, columns) = (self.center.len(), self.weights.len() - 1);
+        self.keeps_edges.then(|| DMatrix::from_iterator(n, columns, self.generators[n..].iter().map(S::approximate)))
+    }
+
     /// Turns the remainder into the generators, which the flow carries without wrapping.
     fn reorganise(&mut self) -> Result<()> {
         let n = self.center.len();
@@ -82,7 +91,7 @@ impl<S: IntervalScalar, D: Dimension> AffineSet<S, D> {
         self.generators.truncate(n);
         self.remainder.drain_into(&mut self.generators);
         self.weights.resize(n + 1, S::one().symmetric());
-        self.parameters = None;
+        (self.keeps_edges, self.parameters) = (false, None);
         Ok(())
     }
 

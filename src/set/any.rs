@@ -79,6 +79,13 @@ pub(super) enum Inner<S: IntervalScalar, D: Dimension> {
     Polynomial(Polynomial<S, D>),
 }
 
+impl<S: IntervalScalar, D: Dimension> AnySet<S, D> {
+    /// For an affine set, roughly the images of the region's half-edges under the linear part of the flow.
+    pub(crate) fn edges(&self) -> Option<DMatrix<f64>> {
+        if let Inner::Affine(set) = &self.0 { set.edges() } else { None }
+    }
+}
+
 macro_rules! each {
     ($inner:expr, $set:ident => $call:expr) => {
         match $inner {

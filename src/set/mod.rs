@@ -19,7 +19,6 @@ mod derivative;
 mod frame;
 mod generators;
 mod ledger;
-#[expect(dead_code, reason = "refinement will use it")]
 mod polynomial;
 mod region;
 mod remainder;
@@ -31,8 +30,10 @@ mod storage;
 pub use affine::{Doubleton, Parallelepiped, Tripleton};
 pub use any::{AnySet, SetKind};
 pub use boxed::BoxSet;
+pub(crate) use choice::Patience;
 pub use derivative::WithDerivative;
 pub use polynomial::Polynomial;
+pub(crate) use polynomial::{Extreme, Extremes};
 pub use region::Region;
 pub use step::{FlowSeries, Needs, ParameterEffect, Step};
 

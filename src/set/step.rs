@@ -157,11 +157,25 @@ impl<S: IntervalScalar> Step<S> {
     /// `inputs` are the variables and then the parameters. The result holds for those of their values that lie in the
     /// set's hull and in the parameters' ranges.
     pub fn series<A: Algebra<S>>(&self, algebra: &A, inputs: &[A::Value]) -> Result<FlowSeries<A::Value>> {
+        self.series_from(algebra, algebra.constant(&self.time), inputs)
+    }
+
+    /// The same where the points start at times of their own. It holds for those that lie in [`time`](Self::time).
+    pub(super) fn series_from<A: Algebra<S>>(
+        &self,
+        algebra: &A,
+        time: A::Value,
+        inputs: &[A::Value],
+    ) -> Result<FlowSeries<A::Value>> {
         check_size("the list of inputs", inputs.len(), self.point.len() + self.parameters.center.len())?;
         let mut program = Program::new(algebra, self.field.tape(), self.field.constants(), self.order);
         program.set_unit(algebra, self.unit);
+        let mut series = program.new_series(None);
+        *program.time(&mut series) = time;
+        inputs.iter().enumerate().for_each(|(index, input)| program.input(&mut series, index).clone_from(input));
+        program.expand(algebra, &mut series, self.order)?;
         Ok(FlowSeries {
-            series: Evaluator::expand(algebra, &program, &self.time, inputs.iter(), self.order)?,
+            series,
             order: self.order,
             truncation: self.truncation.iter().map(|error| algebra.constant(error)).collect(),
             inverse_unit: algebra.constant(&S::from_f64(1.0 / self.unit)),

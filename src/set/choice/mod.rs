@@ -1,6 +1,9 @@
 //! Frames, and when to rearrange a set's errors. All of it only chooses: every choice leaves the set an enclosure.
 
 pub(super) mod basis;
+mod patience;
+
+pub(crate) use patience::Patience;
 
 use crate::choice::offer;
 use crate::interval::IntervalScalar;

@@ -36,6 +36,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             region: None,
             degree,
             parameters,
+            clock: None,
             accuracy,
             sizes,
         }
@@ -48,7 +49,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     /// The points, and the parameters, whose coordinate along one of the variables is at most zero or at least zero.
     pub(crate) fn half(&self, variable: usize, upper: bool) -> Self {
         let (variable, collector) = (self.unknowns.variables[variable], &mut Collector::default());
-        let mut half = Self { region: None, ..self.clone() };
+        let mut half = Self { region: None, clock: None, ..self.clone() };
         let parameters = half.parameters.iter_mut().flat_map(|parameters| &mut parameters.1);
         for model in half.models.iter_mut().chain(parameters) {
             *model = Model::half(model, collector, variable, upper);

@@ -11,6 +11,8 @@ mod range;
 #[cfg(feature = "serde")]
 mod storage;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod zonotope;
 
 use std::borrow::Cow;
@@ -20,6 +22,7 @@ use nalgebra::{DMatrix, DVector};
 use super::{
     FlowSeries, Needs, ParameterEffect, Region, RepresentableSet, SmoothMap, Step, mean_value_eval, transform_box,
 };
+use crate::choice::offer;
 use crate::error::check_size;
 use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{self, Dimension, Vector};
@@ -29,7 +32,7 @@ use choice::{Accuracy, Sizes, most_vectors};
 use circuit::{Circuit, Wire};
 use model::Model;
 use monomial::Unknowns;
-pub(crate) use range::Extremes;
+pub(crate) use range::{Extreme, Extremes};
 #[cfg(feature = "serde")]
 pub(super) use storage::{DensePolynomial, SparsePolynomial};
 use terms::{Collector, Terms};
@@ -66,6 +69,8 @@ pub struct Polynomial<S: IntervalScalar, D: Dimension> {
     degree: Option<usize>,
     /// The identity of the field's parameters, and their values in terms of the last variables.
     parameters: Option<(u64, Vec<Model<S>>)>,
+    /// After a move toward a section: the range of the points' own times, and a model of those.
+    clock: Option<(S, Model<S>)>,
     accuracy: Accuracy,
     sizes: Vec<Sizes>,
 }
@@ -148,8 +153,20 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let (models, error) = split_off_errors((0..center.len()).map(model).collect());
         let (remainder, hull, initial) = (Zonotope::of_box(&error), region.hull(), Some(region.hull()));
         let (region, parameters, sizes) = (Some(region.clone()), None, Vec::new());
-        let mut set =
-            Self { unknowns, models, remainder, center, hull, initial, region, degree, parameters, accuracy, sizes };
+        let mut set = Self {
+            unknowns,
+            models,
+            remainder,
+            center,
+            hull,
+            initial,
+            region,
+            degree,
+            parameters,
+            clock: None,
+            accuracy,
+            sizes,
+        };
         set.update_hull();
         set
     }
@@ -183,7 +200,14 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let parameters = self.parameters.iter().filter(|_| step.parameters().is_some()).flat_map(|own| &own.1);
         let inputs: Vec<Wire> =
             self.models.iter().chain(parameters).map(|model| circuit.given(Cow::Borrowed(model))).collect();
-        Ok(Expansion { series: step.series(&circuit, &inputs)?, circuit })
+        let series = step.series_from(&circuit, circuit.given(Cow::Owned(self.time(step))), &inputs)?;
+        Ok(Expansion { series, circuit })
+    }
+
+    /// When each point starts the step.
+    fn time(&self, step: &Step<S>) -> Model<S> {
+        let own = self.clock.as_ref().filter(|clock| clock.0 == *step.time());
+        own.map_or_else(|| Model::of_constant(step.time().clone()), |clock| clock.1.clone())
     }
 
     /// Models of φ(τ, p(r)), wherever the duration τ lies within the step's.
@@ -229,14 +253,23 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         (self.models, self.initial, self.region) = (models, None, None);
         self.update_hull();
         self.accuracy.observe(terms, lost_to_degree);
-        let is_whole_step = step.duration().width().approximate_log2() < step.duration().approximate_log2() - 20.0;
-        if is_whole_step && self.accuracy.wants_names(jacobian, &self.sizes) && self.hull.iter().all(S::is_finite) {
-            self.name_errors()?;
-            self.update_hull();
-        } else if is_whole_step {
-            self.remainder = self.remainder.clone().reduced(most_vectors(self.models.len()))?;
-            self.update_hull();
+        Ok(())
+    }
+
+    /// Keeps the remainder small, unless the step was over a range of times, from which a set seldom goes on.
+    fn tidy(&mut self, step: &Step<S>) -> Result<()> {
+        if step.duration().width().approximate_log2() > step.duration().approximate_log2() - 20.0 {
+            return Ok(());
         }
+        let jacobian = step.jacobian()?.map(|entry| entry.to_interval());
+        if offer(self.accuracy.wants_names(&jacobian, &self.sizes)) && self.hull.iter().all(S::is_finite) {
+            self.name_errors()?;
+        } else if self.remainder.vectors().len() > most_vectors(self.models.len()) * self.models.len() {
+            self.remainder = self.remainder.clone().reduced(most_vectors(self.models.len()))?;
+        } else {
+            return Ok(());
+        }
+        self.update_hull();
         Ok(())
     }
 }
@@ -270,7 +303,9 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Polynomial<S, D
     fn advance(&mut self, step: &Step<S>) -> Result<()> {
         self.follow_parameters(step)?;
         let image = self.after(&self.expand(step)?, Model::of_constant(step.duration().clone()))?;
-        self.accept(step, image)
+        self.accept(step, image)?;
+        self.clock = None;
+        self.tidy(step)
     }
 
     fn eval(&self, g: &impl SmoothMap<S, D>) -> Result<DVector<S>> {
@@ -303,8 +338,10 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Polynomial<S, D
         if !step.duration().contains(&range) {
             return Ok(None);
         }
+        let clock = Model::combination(&mut Collector::default(), [(S::one(), &self.time(step)), (S::one(), &time)]);
         let image = self.after(&expansion, time)?;
         self.accept(step, image)?;
+        self.clock = Some((step.time().clone() + &range, clock));
         Ok(Some(range))
     }
 }

@@ -104,6 +104,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             region: None,
             degree,
             parameters,
+            clock: None,
             accuracy,
             sizes,
         };

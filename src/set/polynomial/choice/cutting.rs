@@ -45,9 +45,6 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             return Ok(None);
         };
         let is_strained = self.accuracy.strain > MOST_STRAIN;
-        if is_strained && error > MOST_ERROR * spread {
-            return Err(Error::new(ErrorKind::StepFailed, "the set has grown too wide"));
-        }
         if !is_strained && terms.len() < FEW_TERMS as usize {
             return Ok(None);
         }
@@ -68,11 +65,15 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
                 });
             }
         }
-        if is_strained {
-            return Ok((0..variables.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b])));
-        }
         let best = (0..variables.len()).max_by_key(|&variable| saved[variable]);
         let pays = |&variable: &usize| saved[variable] as f64 > LEAST_SAVING * terms.len() as f64;
-        Ok(best.filter(|variable| pays(variable) || terms.len() > MANY_TERMS as usize))
+        let variable = match is_strained {
+            true => (0..variables.len()).max_by(|&a, &b| weights[a].total_cmp(&weights[b])),
+            false => best.filter(|variable| pays(variable) || terms.len() > MANY_TERMS as usize),
+        };
+        if variable.is_some() && error > MOST_ERROR * spread {
+            return Err(Error::new(ErrorKind::StepFailed, "the set has grown too wide"));
+        }
+        Ok(variable)
     }
 }

@@ -1,0 +1,65 @@
+//! How wide an enclosure may be.
+
+use nalgebra::DMatrix;
+
+use crate::interval::IntervalScalar;
+use crate::interval::logarithm::exp2;
+use crate::refine::attained::Attained;
+
+/// By default each end may lie this share of the attained width beyond it, which keeps within 1.5 times the truth.
+const DEFAULT_SHARE: f64 = 0.22;
+/// log₂ of the share of the widest side that counts as nothing: by default, and with an excess.
+const NEGLIGIBLE: [i32; 2] = [-10, -44];
+
+#[derive(Clone, Copy)]
+pub(in crate::refine) struct Target {
+    share: f64,
+    is_proved: bool,
+}
+
+impl Target {
+    pub(in crate::refine) fn new(excess: Option<f64>) -> Self {
+        let share = excess.map_or(DEFAULT_SHARE, |excess| 0.495 * excess);
+        Self { share, is_proved: excess.is_some() }
+    }
+
+    /// Whether only enclosures of single points may count as attained.
+    pub(in crate::refine) fn is_proved(self) -> bool {
+        self.is_proved
+    }
+
+    /// The ends that stick out too far, as a side, whether it is the upper end, and how many times too far.
+    pub(in crate::refine) fn misses<S: IntervalScalar>(
+        self,
+        outer: &[S],
+        attained: &[Attained<S>],
+    ) -> Vec<(usize, bool, f64)> {
+        let widest = attained.iter().fold(S::zero(), |widest, side| widest.hull(&side.seen.width())).upper();
+        let mut misses = Vec::new();
+        for (index, (outer, side)) in outer.iter().zip(attained).enumerate() {
+            // A range of times or a moving section makes points wide, and that is no rounding.
+            let (noise, size) = (side.log2_noise, side.seen.approximate_log2());
+            let rounding = (noise + 4.0).min((size + 12.0 - f64::from(S::PRECISION)).max(noise - 3.0));
+            let slack = widest.mul_power_of_two(NEGLIGIBLE[usize::from(self.is_proved)]) + S::from_f64(exp2(rounding));
+            let room = (side.seen.width() * S::from_f64(self.share) + &slack).approximate();
+            let beyond = [side.seen.lower() - outer.lower(), outer.upper() - side.seen.upper()];
+            for (end, holds) in side.bounds(outer, self.share, &slack).into_iter().enumerate() {
+                misses.extend((!holds).then(|| (index, end == 1, beyond[end].approximate() / room)));
+            }
+        }
+        misses
+    }
+
+    pub(in crate::refine) fn is_met<S: IntervalScalar>(self, outer: &[S], attained: &[Attained<S>]) -> bool {
+        outer.len() == attained.len() && self.misses(outer, attained).is_empty()
+    }
+}
+
+/// Whether a box is hardly wider than the parallelepiped with these half-edges, the image under the linear part.
+///
+/// The true image then differs from that parallelepiped by no more than the box does.
+pub(in crate::refine) fn is_near_linear<S: IntervalScalar>(sides: &[S], edges: &DMatrix<f64>) -> bool {
+    let linear: Vec<f64> = edges.row_iter().map(|row| 2.0 * row.iter().map(|edge| edge.abs()).sum::<f64>()).collect();
+    let negligible = linear.iter().fold(0.0, |widest: f64, &width| widest.max(width)) * exp2(NEGLIGIBLE[0].into());
+    sides.iter().zip(linear).all(|(side, linear)| side.width().approximate() <= 1.2 * linear + negligible)
+}
