@@ -104,7 +104,10 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         }
         let finish = |(image, Arrival { set, clock, delay, tube, .. }): (Image<S, D>, Arrival<S, D, X>)| {
             let velocity = self.solver.field()?.value(&(delay.hull(&S::zero()) + clock), tube.as_slice())?;
-            Ok(Stage::Arrived(Box::new((finite(Image { starts_on_section, ..image })?, Approach { set, delay, tube, velocity }))))
+            Ok(Stage::Arrived(Box::new((
+                finite(Image { starts_on_section, ..image })?,
+                Approach { set, delay, tube, velocity },
+            ))))
         };
         arrived.and_then(finish).map_err(|error| search.window.cursor.blame(error))
     }

@@ -8,7 +8,7 @@ use crate::output::Answer;
 use crate::task::Task;
 
 fn run_with<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
-    answer.describe_settings(job.task, job.problem.solver.describe::<S>());
+    answer.describe_settings(job.task, job.settings::<S>());
     commands::check_assertions::<S>(&job.problem, answer)?;
     match job.task {
         Task::Flow => commands::flow::<S>(job, answer),

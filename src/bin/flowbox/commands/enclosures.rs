@@ -4,14 +4,15 @@ use flowbox::nalgebra::DMatrix;
 use flowbox::{Dyn, Error, ErrorKind, IntervalScalar, Solver};
 use serde::{Deserialize, Serialize};
 
+use super::refinement;
 use crate::failure::Failure;
 use crate::input::System;
 use crate::output::Answer;
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Enclosures<S>(Vec<Entry<S>>);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Entry<S> {
     name: String,
     /// Nothing for a number, a vector's length, or a matrix's rows and columns.
@@ -80,7 +81,7 @@ impl<S: IntervalScalar> Enclosures<S> {
         }
         let numbers: Vec<String> = (1..=system.variables).map(|number| number.to_string()).collect();
         let parameters: Vec<String> = solver.field()?.parameter_names().into_iter().map(str::to_owned).collect();
-        for Entry { name, shape, values } in &self.0 {
+        for Entry { name, shape, values } in self.0.iter().filter(|entry| !refinement::is_annotation(&entry.name)) {
             let rows = if name.starts_with("local") { &numbers } else { system.names() };
             match shape[..] {
                 [] => answer.scalar(name, &values[0]),
@@ -92,6 +93,7 @@ impl<S: IntervalScalar> Enclosures<S> {
                 [m, n, ..] => answer.matrix(name, [rows, rows], &DMatrix::from_column_slice(m, n, values)),
             }
         }
+        refinement::report(self, system.names(), answer);
         Ok(())
     }
 }

@@ -1,12 +1,12 @@
 //! `flowbox flow`.
 
-use flowbox::{Dyn, IntervalScalar, Region, RepresentableSet, Solver, WithDerivative};
+use flowbox::{Dyn, IntervalScalar, Refiner, Region, RepresentableSet, Solver, WithDerivative};
 
 use super::blocks::Blocks;
 use super::enclosures::Enclosures;
 use super::job::{Job, Scalar, represent, required, solver};
 use super::setup::{Setup, Wish};
-use super::tube;
+use super::{refinement, tube};
 use crate::failure::Failure;
 use crate::input::padded_matrix;
 use crate::output::Answer;
@@ -46,13 +46,33 @@ pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
         part.matrix("parameter_derivative", &by_parameters, (n, m));
     };
     let (panel, tubes) = (job.panel(|| None), pieces.0.piece_count(&pieces.1)?);
-    let work = |piece: &Region<S, Dyn>| {
+    let is_range =
+        |time: &S| time.width().approximate_log2() > time.approximate_log2() + 12.0 - f64::from(S::PRECISION);
+    if problem.solver.excess.is_some() && times.iter().any(is_range) {
+        return Err(Failure::bad_input("`excess` needs single times, not ranges"));
+    }
+    let as_set = |solver: &Solver<S, Dyn>, piece: &Region<S, Dyn>| {
         let set = represent(problem, piece)?;
-        panel.iter().for_each(|panel| tube::draw(panel, &solver, &set, &times, tubes));
-        let end = match spec.derivative {
-            true => enclose(&solver, &WithDerivative::new(set), &times, derivatives)?,
-            false => enclose(&solver, &set, &times, |_, _| ())?,
+        match spec.derivative {
+            true => enclose(solver, &WithDerivative::new(set), &times, derivatives),
+            false => enclose(solver, &set, &times, |_, _| ()),
+        }
+    };
+    let work = |piece: &Region<S, Dyn>| {
+        let automatic = |refiner: &Refiner<'_>| {
+            let (refined, mut end) =
+                (refiner.flow(&solver, piece, times[0].clone(), times[1].clone())?, Enclosures::new());
+            end.vector("state", refined.enclosure().as_slice());
+            Ok(refinement::annotated(end, &refined))
         };
+        let end = refinement::enclose((job, shape), (&solver, piece), as_set, (!spec.derivative).then_some(&automatic));
+        if let Some(panel) = &panel {
+            match end.is_ok() && refinement::is_automatic(problem, shape) {
+                true => tube::draw_refined(panel, &refinement::refiner(problem), &solver, piece, &times),
+                false => tube::draw(panel, &solver, &represent(problem, piece)?, &times, tubes),
+            }
+        }
+        let end = end?;
         panel.iter().zip(end.get("state")).for_each(|(panel, state)| panel.add(Role::Image, &times[1], state));
         Ok(end)
     };

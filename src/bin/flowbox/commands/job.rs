@@ -29,6 +29,16 @@ pub struct Job {
 }
 
 impl Job {
+    /// Every setting in force.
+    pub fn settings<S: IntervalScalar>(&self) -> serde_json::Value {
+        let Problem { solver, set, claims, .. } = &self.problem;
+        let is_split = match self.task {
+            Task::Prove => !claims.is_empty() && claims.iter().all(|claim| claim.shape.is_split),
+            _ => set.as_ref().is_some_and(|shape| shape.is_split),
+        };
+        solver.describe::<S>(solver.chooses_set && !is_split)
+    }
+
     /// `fixed` finds the variable that is least worth an axis.
     pub(super) fn panel(&self, fixed: impl FnOnce() -> Option<usize>) -> Option<Panel> {
         self.picture.as_ref().map(|picture| picture.panel(fixed()))

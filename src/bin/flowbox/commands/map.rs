@@ -1,11 +1,14 @@
 //! `flowbox map`.
 
 use flowbox::nalgebra::DMatrix;
-use flowbox::{Chart, Dyn, Image, IntervalScalar, Section, WithDerivative, linalg};
+use flowbox::{
+    Chart, Dyn, Image, IntervalScalar, PoincareMap, Refiner, Region, Section, Solver, WithDerivative, linalg,
+};
 
 use super::blocks::Blocks;
 use super::enclosures::Enclosures;
 use super::job::{Job, Scalar, represent, required};
+use super::refinement;
 use super::setup::{Setup, Wish};
 use super::start::{Departing, skipped_passage};
 use crate::failure::Failure;
@@ -70,17 +73,33 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     if problem.map.derivative && first_return.section().moves_with_parameters() {
         answer.warn("the section moves with a parameter, so there is no derivative by the parameters".to_owned());
     }
+    let pose = |map: PoincareMap<S, Dyn, _>| {
+        chart.iter().fold(map.with_iterations(iterations).with_start(start), PoincareMap::with_chart)
+    };
+    let map = pose(first_return.clone());
     // Borrowed like the maps of the other commands, so that all share one compiled copy of the search.
-    let mut map = first_return.by_ref().with_iterations(iterations).with_start(start);
-    if let Some(chart) = &chart {
-        map = map.with_chart(chart);
-    }
-    let panel = map.section().panel(job, &pieces.0);
-    let hull = Blocks::new(job, &pieces, panel.as_ref(), S::zero())?.hull(answer, |piece| {
-        let set = represent(problem, piece)?;
+    let borrowed = map.by_ref();
+    let as_set = |solver: &Solver<S, Dyn>, piece: &Region<S, Dyn>| {
+        // Only refinement brings a solver of its own.
+        let own = (!shape.is_split).then(|| pose(PoincareMap::from_solver(solver.clone(), map.section().clone())));
+        let own = own.as_ref().map(PoincareMap::by_ref);
+        let (map, set) = (own.as_ref().unwrap_or(&borrowed), represent(problem, piece)?);
         let image =
             if problem.map.derivative { map.differentiate(&WithDerivative::new(set))? } else { map.apply(&set)? };
         Ok(collect(&image, chart.as_ref(), system.variables))
+    };
+    let panel = map.section().panel(job, &pieces.0);
+    let hull = Blocks::new(job, &pieces, panel.as_ref(), S::zero())?.hull(answer, |piece| {
+        let automatic = |refiner: &Refiner<'_>| {
+            let refined = refiner.map(&map, piece)?;
+            Ok(refinement::annotated(collect(refined.enclosure(), chart.as_ref(), system.variables), &refined))
+        };
+        refinement::enclose(
+            (job, shape),
+            (map.solver(), piece),
+            as_set,
+            (!problem.map.derivative).then_some(&automatic),
+        )
     });
     job.keep(panel, if hull.is_ok() { "Poincaré map" } else { "Poincaré map: failed" });
     hull?.iter().try_for_each(|hull| hull.report(&system, map.solver(), answer))?;

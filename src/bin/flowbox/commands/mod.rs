@@ -7,6 +7,7 @@ mod job;
 mod map;
 mod orbit;
 mod prove;
+mod refinement;
 mod section;
 mod setup;
 mod start;

@@ -136,7 +136,7 @@ impl<S: Scalar> Setup<S> {
     /// The journal's setup for this many sets or, if there is none, what `decide` gives.
     pub fn settle(job: &Job, sets: usize, decide: impl FnOnce() -> Result<Self, Failure>) -> Result<Self, Failure> {
         let unfit = || Failure::bad_input("the journal's header does not fit the problem");
-        let settings = job.problem.solver.describe::<S>();
+        let settings = job.settings::<S>();
         let stored = job.journal.setup(settings, || serde_json::to_value(decide()?).map_err(|_| unfit()))?;
         let setup: Self = serde_json::from_value(stored).map_err(|_| unfit())?;
         let n = job.problem.system.variables;

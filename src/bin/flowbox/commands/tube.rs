@@ -1,7 +1,7 @@
 //! Draws the solutions from a set over a span of time.
 
 use flowbox::set::AnySet;
-use flowbox::{Dyn, IntervalScalar, Solver};
+use flowbox::{Dyn, IntervalScalar, Refiner, Region, Solver};
 
 use crate::plot::{Panel, Role};
 
@@ -19,6 +19,20 @@ pub fn draw<S: IntervalScalar>(
     tubes: usize,
 ) {
     _ = solver.tube(set, start.clone(), end.clone(), (SLICES / tubes).max(LEAST_SLICES), |times, state| {
+        panel.add(Role::Tube, times, state);
+        Ok(())
+    });
+}
+
+/// Draws the one tube of a region, with whatever sets it takes.
+pub fn draw_refined<S: IntervalScalar>(
+    panel: &Panel,
+    refiner: &Refiner<'_>,
+    solver: &Solver<S, Dyn>,
+    region: &Region<S, Dyn>,
+    times: &[S; 2],
+) {
+    _ = refiner.tube(solver, region, times.clone(), SLICES, |times, state| {
         panel.add(Role::Tube, times, state);
         Ok(())
     });

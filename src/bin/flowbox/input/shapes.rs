@@ -53,6 +53,8 @@ fn curved<S: IntervalScalar>(entries: &Located<Vec<Text>>, system: &System) -> R
 pub struct Shape {
     geometry: Geometry,
     split: Vec<usize>,
+    /// Whether the file gives the split.
+    pub is_split: bool,
     /// The author's word on whether the first passage through the section is skipped.
     pub starts_on_section: Option<bool>,
 }
@@ -89,7 +91,8 @@ impl Shape {
             (total <= limits::PIECES).then_some(counts).ok_or_else(too_many)
         };
         let split = table.optional("split", read_split)?.unwrap_or_else(|| vec![1; sides]);
-        Ok(Self { geometry, split, starts_on_section: table.optional("starts_on_section", Entry::flag)? })
+        let is_split = table.get("split").is_some();
+        Ok(Self { geometry, split, is_split, starts_on_section: table.optional("starts_on_section", Entry::flag)? })
     }
 
     /// The formulas of the set and the section. A named basis has none.

@@ -14,6 +14,10 @@ const METHODS: [(&str, Method); 2] = [("taylor", Method::Taylor), ("hermite-obre
 pub struct SolverSpec {
     pub precision: Located<usize>,
     pub set: Located<SetKind>,
+    /// Whether `set` is left out, so that it only serves where nothing is refined.
+    pub chooses_set: bool,
+    pub excess: Option<f64>,
+    pub max_work: Option<f64>,
     pub settings: Settings,
     /// The tolerance as it was written.
     tolerance: Option<String>,
@@ -23,7 +27,17 @@ pub struct SolverSpec {
 impl Default for SolverSpec {
     fn default() -> Self {
         let (precision, set) = (Located { value: 53, span: 0..0 }, Located { value: SetKind::default(), span: 0..0 });
-        Self { precision, set, settings: Settings::default(), tolerance: None, mixed_precision: None }
+        let (chooses_set, settings) = (true, Settings::default());
+        Self {
+            precision,
+            set,
+            chooses_set,
+            excess: None,
+            max_work: None,
+            settings,
+            tolerance: None,
+            mixed_precision: None,
+        }
     }
 }
 
@@ -57,6 +71,8 @@ impl SolverSpec {
             "max_time",
             "max_steps",
             "mixed_precision",
+            "excess",
+            "max_work",
         ])?;
         let Self { mut precision, mut set, mut settings, mut tolerance, .. } = Self::default();
         if let Some(entry) = table.get("precision") {
@@ -97,15 +113,18 @@ impl SolverSpec {
         if let Some(mixed) = mixed_precision {
             settings = settings.with_mixed_precision(mixed);
         }
-        Ok(Self { precision, set, settings, tolerance, mixed_precision })
+        let (chooses_set, number) =
+            (table.get("set").is_none(), |key| table.optional(key, |entry| positive(entry, system)));
+        let (excess, max_work) = (number("excess")?, number("max_work")?);
+        Ok(Self { precision, set, chooses_set, excess, max_work, settings, tolerance, mixed_precision })
     }
 
     /// Every setting in force. `null` stands for one that is chosen as the run goes.
-    pub fn describe<S: IntervalScalar>(&self) -> Value {
+    pub fn describe<S: IntervalScalar>(&self, chooses_set: bool) -> Value {
         let degree = if let SetKind::PolynomialOfDegree(degree) = self.set.value { Some(degree) } else { None };
         json!({
             "precision": S::PRECISION,
-            "set": self.set.value.name(),
+            "set": (!chooses_set).then(|| self.set.value.name()),
             "degree": degree,
             "method": METHODS.iter().find(|known| known.1 == self.settings.method()).map(|known| known.0),
             "order": self.settings.order(),
@@ -113,6 +132,8 @@ impl SolverSpec {
             "max_time": self.settings.max_time(),
             "max_steps": self.settings.max_steps(),
             "mixed_precision": self.mixed_precision.unwrap_or(S::MIXED_PRECISION),
+            "excess": self.excess,
+            "max_work": self.max_work,
         })
     }
 }

@@ -12,6 +12,13 @@ pub fn interval<S: IntervalScalar>(x: &S) -> Value {
     json!(x.to_decimals(all_digits::<S>()))
 }
 
+/// The ends rounded inward, unless that leaves nothing between them.
+pub fn inward<S: IntervalScalar>(x: &S) -> Option<[String; 2]> {
+    let ([_, lower], [upper, _]) = (x.lower().to_decimals(all_digits::<S>()), x.upper().to_decimals(all_digits::<S>()));
+    (lower == upper || S::from_decimal(&lower).ok()?.certainly_le(&S::from_decimal(&upper).ok()?))
+        .then_some([lower, upper])
+}
+
 pub fn vector<'a, S: IntervalScalar>(entries: impl IntoIterator<Item = &'a S>) -> Value {
     entries.into_iter().map(interval).collect()
 }

@@ -65,7 +65,10 @@ impl<S: Scalar> Posed<S> {
 
     fn goal(&self, problem: &Problem, claim: &Claim) -> Result<Goal<'_, S, Dyn>, Failure> {
         represent(problem, &self.region)?;
-        let prover = Prover::new(&self.map).with_set(problem.solver.set.value);
+        let mut prover = Prover::new(&self.map);
+        if !crate::commands::refinement::is_automatic(problem, &claim.shape) {
+            prover = prover.with_set(problem.solver.set.value);
+        }
         let goal = match &claim.demand {
             Demand::Image(_) => prover.image(&self.region, &self.conditions(claim)?)?,
             Demand::Cone(q) => prover.cone(&self.region, q.enclose(self.system.variables)?.as_slice())?,
