@@ -6,7 +6,7 @@ use crate::linalg::Dimension;
 use crate::refine::cell::Cell;
 
 /// log₂ of the share of its width that the first polynomial set loses in a step.
-const FIRST_LOSS: f64 = -16.0;
+const FIRST_LOSS: f64 = -20.0;
 /// After a failure the next loses so many bits less.
 const BITS_AFTER_FAILURE: f64 = 7.0;
 /// After so many setbacks a cell is cut as well.

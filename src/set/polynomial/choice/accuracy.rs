@@ -11,7 +11,7 @@ use crate::set::polynomial::terms::{Terms, Thresholds};
 /// A product costs far less than a term that is kept, so products this many times smaller are still formed.
 const TERM_OVER_PRODUCT: f64 = 8.0;
 /// A step may always lose this share of the errors already made.
-const SHARE_OF_ERRORS: f64 = 0.001;
+const SHARE_OF_ERRORS: f64 = 0.01;
 /// log₂ of the share of a step's loss that goes to truncating the series in time.
 const TRUNCATION_IN_TIME: f64 = -2.0;
 /// log₂ of the share of a component's spread that a step may lose, by default and at a fixed degree.
