@@ -20,6 +20,10 @@ const BELOW_WIDTH: f64 = 14.0;
 /// And this many below each variable's own width, which counts as at most `THINNEST_SIDE` bits below the widest.
 const BELOW_OWN_WIDTH: f64 = 7.0;
 const THINNEST_SIDE: f64 = 12.0;
+/// For a set that runs the series, a side counts as at most this many bits below the widest.
+const THINNEST_SERIES_SIDE: f64 = 40.0;
+/// And a small variable may lack this many of its last bits.
+const SMALL_SERIES_BITS: f64 = 7.0;
 /// Above `f64`, it stays this many bits lower still.
 const EXTRA_BITS: f64 = 14.0;
 /// A start at zero says nothing about the size that the solution will have, so it counts as this small.
@@ -109,6 +113,11 @@ impl Accuracy {
             let finest = scale - self.finest_bits;
             let mut tolerance = match self.fixed_tolerance {
                 Some(fixed) => (fixed + own_size.max(0.0)).max(scale - 2.0 * self.precision),
+                // A set that runs the series keeps each variable accurate relative to its own width.
+                None if needs.series_tolerance.is_some() && width.is_finite() => {
+                    let finest = finest.min(own_size - self.finest_bits + SMALL_SERIES_BITS);
+                    finest.max((loose + (own_width - width).max(-THINNEST_SERIES_SIDE)).min(scale - least_bits))
+                }
                 None => {
                     let thin = own_width.max(width - THINNEST_SIDE) - BELOW_OWN_WIDTH;
                     finest.max(loose.min(thin).min(scale - least_bits))
