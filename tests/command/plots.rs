@@ -60,7 +60,7 @@ fn a_plot_shows_why_a_claim_holds() {
         system.equations = ["x' = y", "y' = (1 - x^2)*y - x"]
         section = { equation = "y = 0", direction = "decreasing" }
         claim = { box = ["[1.9, 2.1]", 0], image = "1.9 < x < 2.1" }"#;
-    assert_shows(on_section, "prove", "", &["x", "P(x)", "claim is false"]);
+    assert_shows(on_section, "prove", "", &["x", "P(x)", "ruled out for images"]);
 
     let slanted = r#"
         system.equations = ["x' = x", "y' = -y"]

@@ -27,7 +27,7 @@ fn short(text: &str) -> String {
 impl Role {
     fn legend(self) -> &'static str {
         match self {
-            Self::Forbidden => "claim is false",
+            Self::Forbidden => "ruled out for images",
             Self::Set => "whole set",
             Self::HSet => "h-sets",
             Self::Exit => "images of exit sides",

@@ -6,18 +6,20 @@ use flowbox::proof::{Coverings, Goal};
 use flowbox::{Dyn, Interval, Region};
 use rayon::prelude::*;
 
-use super::drawing::{draw_piece, finish};
+use super::drawing::finish;
 use super::findings::{Conclusion, Findings, State};
 use super::hsets::HSetClaims;
 use super::report::{Settled, iterate};
-use crate::commands::job::{Job, Scalar};
-use crate::commands::section::AnySection;
+use crate::commands::job::{Job, Scalar, represent};
+use crate::commands::section::{AnySection, Map};
 use crate::failure::Failure;
 use crate::input::{HSetClaim, Statement};
 use crate::plot::{Panel, Role};
 
 /// A longer chain is not spelled out.
 const QUOTED_SETS: usize = 12;
+/// How often a piece is halved for the plot, at most.
+const DRAWN_CUTS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Link {
@@ -49,6 +51,23 @@ impl<S: Scalar> Attempt<'_, S> {
         &self.job.problem.hsets[set].name.value
     }
 
+    /// A piece that maps beside the target is proved with a coarse image, so it is cut until that is as small as the target.
+    fn draw(&self, map: &Map<S>, piece: &Region<S, Dyn>, to: usize, role: Role, depth: usize) {
+        let Some(panel) = &self.panel else { return };
+        let Ok(image) = represent(&self.job.problem, piece).and_then(|set| Ok(map.apply(&set)?)) else { return };
+        let (target, state) = (&self.posed.sets[to], image.state());
+        let is_wider =
+            |(side, bound): (&S, &S)| bound.width().is_positive() && bound.width().certainly_lt(&side.width());
+        if depth == DRAWN_CUTS || role == Role::Exit || !state.iter().zip(&target.region().hull()).any(is_wider) {
+            return panel.add_image(role, (&S::zero(), piece), image.return_time(), state.as_slice());
+        }
+        let mut counts = vec![1; piece.sides()];
+        counts[depth % target.unstable().max(1)] = 2;
+        (0..2)
+            .flat_map(|index| piece.piece(&counts, index))
+            .for_each(|half| self.draw(map, &half, to, role, depth + 1));
+    }
+
     /// Its goals have the numbers from `first` on in the journal.
     fn prove(&self, Link { from, to, iterations, max_pieces }: Link, first: usize) -> Result<Conclusion, Failure> {
         let (source, map) = (&self.posed.sets[from], self.posed.map.clone().with_iterations(iterations));
@@ -56,9 +75,7 @@ impl<S: Scalar> Attempt<'_, S> {
         let outcome = self.graph.prove_with(from, to, iterations, |goal| {
             let role = if part + 1 < goals { Role::Exit } else { Role::Image };
             let draw = |piece: &Region<S, Dyn>| {
-                if let (Some(panel), Ok(piece)) = (&self.panel, source.over(piece)) {
-                    draw_piece(panel, &map, self.job.problem.solver.set.value, &piece, role);
-                }
+                source.over(piece).iter().for_each(|piece| self.draw(&map, piece, to, role, 0))
             };
             let goal = max_pieces.into_iter().fold(goal, Goal::with_max_pieces);
             let (outcome, conclusion) = self.findings.run(first + part, &goal, (1, self.share / goals as f64), draw)?;

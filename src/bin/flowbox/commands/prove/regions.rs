@@ -120,13 +120,11 @@ fn attempt<S: Scalar>(
     }
     finish(job, panel, (&claim.name, &conclusion.state), |ranges| posed.hull(ranges))?;
     let (power, set) = (iterate(posed.map.iterations()), claim.shape.in_words());
-    let passage =
-        if start.is_on_section() { ", whose passage through the section at the start is not counted," } else { "" };
     let words = match &claim.demand {
         Demand::Image(conditions) => {
-            format!("{power} maps every point of {set}{passage} to one with {}", all_of(conditions))
+            format!("{power} maps every point of {set} to one with {}", all_of(conditions))
         }
-        Demand::Cone(q) => format!("on {set}{passage} {power} satisfies the cone condition for diag{}", q.in_words()),
+        Demand::Cone(q) => format!("on {set} {power} satisfies the cone condition for diag{}", q.in_words()),
     };
     let settled = Settled::new((claim.number, &claim.name), words, conclusion, |ranges| posed.hull(ranges))?;
     Ok(settled.of_map(posed.map.iterations(), start.is_on_section()))

@@ -104,6 +104,13 @@ fn theorem(job: &Job, claims: &[Settled], entropy: Option<&str>) -> String {
     let section = job.problem.section.as_ref().filter(|_| about_map);
     let mut sentences: Vec<String> =
         section.map(|section| format!("Let P be {}.", section.in_words())).into_iter().collect();
+    let skips = |claim: &&Settled| claim.fields["starts_on_section"] == true;
+    let skipping: Vec<String> = claims.iter().filter(skips).map(|claim| format!("({})", claim.number)).collect();
+    sentences.extend(match skipping.len() {
+        0 => None,
+        all if all == claims.len() => Some("The passage through the section at the start is not counted.".to_owned()),
+        _ => Some(format!("In {}, the passage through the section at the start is not counted.", skipping.join(", "))),
+    });
     sentences.push(match claims {
         [only] => format!("Then {}.", only.words),
         _ if claims.len() > QUOTED_CLAIMS => format!("Then all {} claims of the file hold.", claims.len()),
