@@ -28,7 +28,7 @@ pub(crate) use algebra::Scalars;
 pub(crate) use evaluator::function_series;
 pub use evaluator::{Evaluator, TaylorCoefficients};
 pub use formula::{Condition, Equations, EquationsBuilder, Value};
-pub(crate) use formula::{Edge, Substitution};
+pub(crate) use formula::{Edge, Formulas, Substitution};
 pub(crate) use program::Program;
 pub use real::Real;
 pub(crate) use series::Series;

@@ -91,7 +91,10 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D>> Continuation<'a, S, 
         let (guess, central) = (slices::<S, D>(guess), (self.maps)(&roots::middle(&self.ranges))?);
         let (cycle, field) = (cycle_of(&central, &guess)?, central.solver().field()?);
         let family = Cycles(&*self.maps, cycle.dimension());
-        let find = |at: &[S]| choice::refine(&cycle_of((self.maps)(at)?, &guess)?, &guess);
+        let find = |at: &[S]| {
+            let map = (self.maps)(at)?;
+            choice::refine_on(&map, &cycle_of(&map, &guess)?, &guess)
+        };
         let blame = |error: Error, found: Option<&[S]>| choice::blame(error, (&cycle, field), &guess, found);
         let found = start_anywhere(&family, &self.ranges, &find).map_err(|error| blame(error, None))?;
         let cover = Cover::new(&family, &self.ranges, &found, &*self.progress).map_err(|error| {

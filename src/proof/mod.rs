@@ -1,5 +1,6 @@
 //! From enclosures to theorems: zeros, periodic orbits, claims about images and cones, covering relations.
 
+mod boundary;
 mod branch;
 mod choice;
 mod correlation;
@@ -11,6 +12,7 @@ mod prover;
 mod subdivision;
 mod zeros;
 
+pub use boundary::{BoundaryEquations, BoundaryProblem, Shooting, Solution, Solutions, Unknown};
 pub use branch::{Branch, Continuation};
 pub use covering::{Coverings, HSet};
 pub use goal::{Finding, Goal, Outcome, Status};

@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 
+use crate::field::Evaluator;
 use crate::flow::Solver;
 use crate::interval::{IntervalScalar, IntoScalar};
 use crate::linalg::{self, ComplexBox, Dimension, Vector, dimension_of, vector_from};
@@ -141,13 +142,13 @@ pub(super) fn cycle_of<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + '
 fn prove<S: IntervalScalar, D: Dimension>(
     cycle: &Cycle<'_, S>,
     solver: &Solver<S, D>,
-    guess: &[&[S]],
+    (guess, found): (&[&[S]], Result<Vec<S>>),
     repeats: usize,
 ) -> Result<PeriodicOrbit<S, D>> {
     let field = solver.field()?;
     let blame = |error: Error, found: Option<&[S]>| choice::blame(error, (cycle, field), guess, found);
-    let found = choice::refine(cycle, guess).map_err(|error| blame(error, None))?;
-    let root = roots::isolate(cycle, &found, roots::choice::attempts::<S>(&[]));
+    let found = found.map_err(|error| blame(error, None))?;
+    let root = roots::isolate(cycle, &found, roots::choice::ATTEMPTS);
     root.and_then(|root| PeriodicOrbit::new(cycle, &root, repeats)).map_err(|error| {
         let advice =
             "raise the precision, or cut any parameter range; an orbit with a multiplier of 1 cannot be proved";
@@ -157,7 +158,9 @@ fn prove<S: IntervalScalar, D: Dimension>(
 
 /// Finds a fixed point of the map near a guess, and proves that its periodic orbit exists and is locally unique.
 ///
-/// The guess is one rough point or, for a long or very unstable orbit, one for each of the map's iterations.
+/// The guess is one rough point or, for a long or very unstable orbit, one for each of the map's iterations. If the
+/// section has invariants, the orbit lies on their level and is unique there. All rests on the map's
+/// [`assumptions`](PoincareMap::assumptions). For wide ranges of parameters, use a [`Continuation`](super::Continuation).
 ///
 /// ```
 /// use flowbox::nalgebra::{self, dvector};
@@ -176,13 +179,27 @@ pub fn prove_orbit<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
     guess: &[Vector<S, D>],
 ) -> Result<PeriodicOrbit<S, D>> {
     let guess = slices::<S, D>(guess);
-    prove(&cycle_of(map, &guess)?, map.solver(), &guess, 1)
+    let cycle = cycle_of(map, &guess)?;
+    prove(&cycle, map.solver(), (&guess, choice::refine_on(map, &cycle, &guess)), 1)
+}
+
+/// Compares the field at one state and a few times with its value a period later.
+fn refuse_wrong_period<S: IntervalScalar>(field: &Evaluator<S>, period: &S, x: &[S]) -> Result<()> {
+    let differs = |time: S| match (field.value(&time, x), field.value(&(time + period), x)) {
+        (Ok(now), Ok(later)) => roots::are_disjoint(now.as_slice(), later.as_slice()),
+        _ => false,
+    };
+    if (0..5).any(|fifths| differs((S::from_f64(0.2 * f64::from(fifths)) * period).midpoint())) {
+        return Err(Error::bad_input("the field does not have that period").with_advice("enclose the period exactly"));
+    }
+    Ok(())
 }
 
 /// Finds and proves a solution that returns to its state at time zero after `periods` periods of a forcing.
 ///
-/// That the field has the period `forcing_period` in time is assumed, not checked. The guess is the state at time
-/// zero or, for an unstable orbit, the states at equally spaced times, the same number in each period.
+/// That the field has the period `forcing_period` in time is only tested at a few times: [`prove_orbit`] with a
+/// [`Period`](crate::section::Period) verifies it. The guess is the state at time zero or, for an unstable orbit, the
+/// states at equally spaced times, the same number in each period.
 ///
 /// ```
 /// use flowbox::nalgebra::{self, dvector};
@@ -220,6 +237,7 @@ pub fn prove_forced_orbit<S: IntervalScalar, D: Dimension>(
     }
     let guess = slices::<S, D>(guess);
     let cycle = Cycle::new(legs, count, choice::first_point(&guess, solver.field()?.dimension())?)?;
-    let orbit = prove(&cycle, solver, &guess, each)?;
+    refuse_wrong_period(solver.field()?, &forcing_period, guess[0])?;
+    let orbit = prove(&cycle, solver, (&guess, choice::refine(&cycle, &guess)), each)?;
     Ok(PeriodicOrbit { period: total, ..orbit })
 }

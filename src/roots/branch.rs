@@ -58,15 +58,21 @@ pub(crate) struct Cover<S, T> {
     pub(crate) whole: Option<Stretch<S, T>>,
 }
 
-fn prove<S: IntervalScalar, F: Family<S>>(family: &F, ranges: &[S], near: &[S]) -> Result<Stretch<S, F::Facts>> {
+fn prove<S: IntervalScalar, F: Family<S>>(
+    family: &F,
+    ranges: &[S],
+    near: &[S],
+    attempts: usize,
+) -> Result<Stretch<S, F::Facts>> {
     let member = family.member(ranges, near)?;
-    let root = isolate(&member, near, choice::attempts(ranges))?;
+    let root = isolate(&member, near, attempts)?;
     Ok(Stretch { ranges: ranges.to_vec(), facts: family.facts(&member, &root)?, root })
 }
 
 impl<S: IntervalScalar> Part<S> {
     pub(super) fn prove<F: Family<S>>(&self, family: &F) -> Result<Stretch<S, F::Facts>> {
-        let stretch = prove(family, &self.ranges, &self.near)?;
+        let attempts = if self.cuts[0] == 0 { choice::ATTEMPTS } else { choice::ATTEMPTS_ON_A_PART };
+        let stretch = prove(family, &self.ranges, &self.near, attempts)?;
         // A zero within the isolating box is this stretch's own, and so is shared with the neighbour.
         if self.joints.iter().all(|[_, zero]| contains(&stretch.root.isolation, zero)) {
             return Ok(stretch);
@@ -77,7 +83,7 @@ impl<S: IntervalScalar> Part<S> {
     /// The halves, which both get a joint at the middle.
     fn cut<F: Family<S>>(&self, family: &F, side: usize, optional: bool) -> Result<[Self; 2]> {
         let center = middle(&self.ranges);
-        let root = isolate(&family.member(&center, &self.near)?, &self.near, choice::attempts(&center))?;
+        let root = isolate(&family.member(&center, &self.near)?, &self.near, choice::ATTEMPTS)?;
         let joint = [center.clone(), root.enclosure];
         let [lower, upper] = halves(&self.ranges, side).map(|ranges| {
             let near = choice::nudge(family, [&center, &middle(&ranges)], &self.near)?;
@@ -95,7 +101,7 @@ impl<S: IntervalScalar> Part<S> {
         };
         match self.prove(family) {
             Ok(stretch) => {
-                let at_middle = || Ok(prove(family, &middle(&self.ranges), &self.near)?.facts);
+                let at_middle = || Ok(prove(family, &middle(&self.ranges), &self.near, choice::ATTEMPTS)?.facts);
                 let needed = family.cuts_to_settle(&stretch.facts, &at_middle);
                 let wanted = outline.wants_finer(&stretch.root.enclosure, &self.near, needed, self.cuts[1]);
                 Ok(match wanted.then(|| cut(true)).flatten() {

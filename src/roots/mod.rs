@@ -9,7 +9,7 @@ mod krawczyk;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use branch::{Cover, Family};
+pub(crate) use branch::{Cover, Family, Stretch};
 pub(crate) use krawczyk::{Root, contraction, isolate};
 
 use nalgebra::{DMatrix, DVector};
@@ -48,7 +48,7 @@ pub(crate) fn middle<S: IntervalScalar>(x: &[S]) -> Vec<S> {
 }
 
 /// The two parts of a box on either side of the middle of one side, which both contain.
-fn halves<S: IntervalScalar>(x: &[S], side: usize) -> [Vec<S>; 2] {
+pub(crate) fn halves<S: IntervalScalar>(x: &[S], side: usize) -> [Vec<S>; 2] {
     [x[side].lower(), x[side].upper()].map(|end| {
         let mut half = x.to_vec();
         half[side] = end.hull(&x[side].midpoint());

@@ -10,7 +10,7 @@ const OVERVIEW: &str = "\
 Examples:
   flowbox map rossler.toml
   flowbox prove chaos.toml --json --journal chaos.journal
-  flowbox flow --help        shows a whole problem file, as does the help of map, orbit and prove
+  flowbox flow --help        shows a whole problem file, as does the help of the other commands
 
 Exit codes:
   0  enclosed or proved; with --shard, the share is done
@@ -52,6 +52,18 @@ with this in cycle.toml:
   direction = "decreasing"
   [orbit]
   guess = [2, 0]"#;
+
+const SOLVE: &str = r#"Example:
+  flowbox solve bratu.toml --plot bratu.svg
+
+with this in bratu.toml:
+  [system]
+  equations = ["u' = v", "v' = -exp(u)"]
+  [solve]
+  unknowns = { slope = "[0, 20]" }
+  start = [0, "slope"]
+  time = 1
+  conditions = ["u = 0"]"#;
 
 const PROVE: &str = r#"Example:
   flowbox prove trap.toml --journal trap.journal
@@ -96,6 +108,9 @@ pub enum Command {
     /// Find a periodic orbit near a guess, and prove it
     #[command(after_help = ORBIT)]
     Orbit(Run),
+    /// Prove solutions of a boundary value problem, from guesses or in ranges
+    #[command(after_help = SOLVE)]
+    Solve(Run),
     /// Prove claims about the Poincaré map, subdividing as needed
     #[command(after_help = PROVE)]
     Prove(LongRun),

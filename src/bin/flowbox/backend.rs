@@ -14,6 +14,7 @@ fn run_with<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
         Task::Flow => commands::flow::<S>(job, answer),
         Task::Map => commands::map::<S>(job, answer),
         Task::Orbit => commands::orbit::<S>(job, answer),
+        Task::Solve => commands::solve::<S>(job, answer),
         Task::Prove => commands::prove::<S>(job, answer),
     }
 }

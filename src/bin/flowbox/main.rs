@@ -88,6 +88,7 @@ fn main() -> ExitCode {
     let request = match &command {
         Command::Flow(run) => Request::Short(Task::Flow, run),
         Command::Orbit(run) => Request::Short(Task::Orbit, run),
+        Command::Solve(run) => Request::Short(Task::Solve, run),
         Command::Map(run) => Request::Long(Task::Map, run),
         Command::Prove(run) => Request::Long(Task::Prove, run),
         Command::Merge(merge) => Request::Merge(merge),

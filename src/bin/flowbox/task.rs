@@ -11,6 +11,7 @@ pub enum Task {
     Map,
     Orbit,
     Prove,
+    Solve,
 }
 
 impl Task {
@@ -20,6 +21,7 @@ impl Task {
             Self::Map => "map",
             Self::Orbit => "orbit",
             Self::Prove => "prove",
+            Self::Solve => "solve",
         }
     }
 }

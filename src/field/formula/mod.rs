@@ -4,11 +4,13 @@ mod condition;
 mod derived;
 mod equations;
 mod graph;
+mod lists;
 mod substitution;
 mod unknowns;
 mod value;
 
 pub use condition::Condition;
 pub use equations::{Equations, EquationsBuilder};
+pub(crate) use lists::Formulas;
 pub(crate) use substitution::{Edge, Substitution};
 pub use value::Value;

@@ -1,15 +1,22 @@
 //! Approximate periodic orbits, and likely causes when there is none to prove. Nothing here is used without a check.
 
-use super::Cycle;
+use nalgebra::DMatrix;
+
+use super::{Cycle, Stages};
 use crate::error::check_size;
 use crate::field::Evaluator;
 use crate::interval::IntervalScalar;
-use crate::linalg;
+use crate::linalg::{self, Dimension};
+use crate::poincare::PoincareMap;
 use crate::roots::{choice, middle};
+use crate::section::Section;
 use crate::{Error, ErrorKind, Result};
 
 /// A point counts as an equilibrium if the flow there is this many bits slower than at the guess.
 const RESTING_BITS: f64 = 30.0;
+/// A period of a forcing that stretches by more bits than this is also tried in this many stages.
+const TAME_BITS: f64 = 4.0;
+const STAGES: usize = 12;
 
 /// The first point of a guess, after checking that all have `n` entries.
 pub(crate) fn first_point<'a, S>(guess: &[&'a [S]], n: usize) -> Result<&'a [S]> {
@@ -40,6 +47,31 @@ pub(crate) fn refine<S: IntervalScalar>(cycle: &Cycle<'_, S>, guess: &[&[S]]) ->
         })
     });
     found.map_err(|error| error.explained("no isolated periodic orbit was found near the guess"))
+}
+
+/// The same for the cycle of a map. A forced orbit that is very unstable is also sought in stages within each period,
+/// and the one that is nearer to the guess is taken.
+pub(crate) fn refine_on<S: IntervalScalar, D: Dimension>(
+    map: &PoincareMap<S, D, impl Section<S, D>>,
+    cycle: &Cycle<'_, S>,
+    guess: &[&[S]],
+) -> Result<Vec<S>> {
+    let plain = refine(cycle, guess);
+    let Some(period) = map.section().period() else { return plain };
+    let is_tame = |(_, derivative): (_, DMatrix<S>)| linalg::log2_norm(derivative.as_slice()) < TAME_BITS;
+    if plain.is_ok() && cycle.legs.differentiate(0, &middle(guess[0])).is_ok_and(is_tame) {
+        return plain;
+    }
+    let in_stages = || {
+        let (total, count) = (period.length().clone() * S::from_integer(cycle.count as i64), STAGES * cycle.count);
+        let stages = Cycle::new(Stages::new(map.solver(), &total, count), count, guess[0]).ok()?;
+        let held: Vec<&[S]> = (0..count).map(|stage| guess[stage / STAGES % guess.len()]).collect();
+        let z = refine(&stages, &held).ok()?;
+        refine(cycle, &(0..cycle.count).map(|index| &z[stages.place(STAGES * index)]).collect::<Vec<_>>()).ok()
+    };
+    let distance = |z: &[S]| linalg::log2_norm(&linalg::difference(z, guess[0]));
+    let nearer = in_stages().filter(|z| plain.as_ref().ok().is_none_or(|plain| distance(z) < distance(plain)));
+    nearer.map_or(plain, Ok)
 }
 
 /// Replaces the error of a failed search or proof by its likely cause. `found` is where the search ended, if it did.

@@ -106,3 +106,23 @@ impl<S: IntervalScalar> Residual<S> for Cycle<'_, S> {
         Ok(sum)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::poincare::shooting::Returns;
+    use crate::section::Invariant;
+    use crate::{Coordinate, Equations, Interval, PoincareMap};
+
+    #[test]
+    fn a_gap_that_the_level_allows_is_refused() {
+        let system = Equations::parse(["x' = y", "y' = -x"]).unwrap();
+        let circle = Invariant::parse(&system, "x^2 + y^2 = 1").unwrap();
+        let map = PoincareMap::new(&system, Coordinate::new(0, 0).with_invariant(circle));
+        let unknowns = |gap: f64| [0.0, 1.0, gap].map(Interval::from_f64);
+        let cycle = Cycle::new(Returns::new(&map).unwrap(), 1, &unknowns(0.0)[..2]).unwrap();
+        // Half a turn leads from (0, 1) to (0, −1), which solves the equations with λ = −1.
+        assert!(cycle.value(&unknowns(-1.0)).unwrap().iter().all(Interval::contains_zero));
+        assert!(cycle.check_closed(&unknowns(-1.0)).is_err() && cycle.check_closed(&unknowns(0.0)).is_ok());
+    }
+}

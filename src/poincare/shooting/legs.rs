@@ -1,6 +1,7 @@
 //! The maps that take each point of a shooting to the next.
 
 use std::borrow::Borrow;
+use std::marker::PhantomData;
 
 use nalgebra::{DMatrix, DVector};
 
@@ -48,28 +49,34 @@ pub(crate) trait Legs<S: IntervalScalar> {
     }
 }
 
-/// From each crossing to the next.
-pub(crate) struct Returns<'a, S, D, P> {
-    map: Box<dyn Borrow<PoincareMap<S, D, P>> + 'a>,
+/// From each crossing to the next, or over each period of a forcing. It owns its map or borrows it.
+pub(crate) struct Returns<M, S, D, P> {
+    map: M,
+    /// The crossings in each leg.
+    crossings: usize,
+    first_starts_on_section: bool,
+    kind: PhantomData<fn(S, D, P)>,
 }
 
-impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D>> Returns<'a, S, D, P> {
-    pub(crate) fn new(map: impl Borrow<PoincareMap<S, D, P>> + 'a) -> Result<Self> {
-        if !map.borrow().solver().field()?.tape().is_autonomous() {
-            return Err(Error::bad_input(
-                "the field depends on time, so a return to the section does not close an orbit",
-            )
-            .with_advice("for a periodically forced system, give the section a `period` instead of an equation"));
+impl<S: IntervalScalar, D: Dimension, P: Section<S, D>, M: Borrow<PoincareMap<S, D, P>>> Returns<M, S, D, P> {
+    pub(crate) fn new(map: M) -> Result<Self> {
+        map.borrow().assumptions()?;
+        if map.borrow().section().period().is_none() && !map.borrow().solver().field()?.tape().is_autonomous() {
+            let message = "the field depends on time, so a return to the section does not close an orbit";
+            return Err(Error::bad_input(message)
+                .with_advice("for a periodically forced system, give the section a `period` instead of an equation"));
         }
-        Ok(Self { map: Box::new(map) })
+        Ok(Self { map, crossings: 1, first_starts_on_section: true, kind: PhantomData })
     }
 
-    fn map(&self) -> &PoincareMap<S, D, P> {
-        (*self.map).borrow()
+    /// Legs of this many crossings each, of which the first may start anywhere.
+    pub(crate) fn with_course(self, crossings: usize, first_starts_on_section: bool) -> Self {
+        Self { crossings, first_starts_on_section, ..self }
     }
 
-    fn once(&self) -> PoincareMap<S, D, &P> {
-        self.map().by_ref().with_iterations(1).with_start_on_section(true)
+    fn leg(&self, index: usize) -> PoincareMap<S, D, &P> {
+        let map = self.map.borrow().by_ref().with_iterations(self.crossings);
+        map.with_start_on_section(index > 0 || self.first_starts_on_section)
     }
 }
 
@@ -77,28 +84,40 @@ fn missing() -> Error {
     Error::new(ErrorKind::Inconsistent, "a part of the image is missing")
 }
 
-impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> Legs<S> for Returns<'_, S, D, P> {
-    fn apply(&self, _: usize, x: &[S]) -> Result<Leg<S>> {
-        let image = self.once().apply(&enclose::<S, D>(vector::<S, D>(x)?)?)?;
+impl<S: IntervalScalar, D: Dimension, P: Section<S, D>, M: Borrow<PoincareMap<S, D, P>>> Legs<S>
+    for Returns<M, S, D, P>
+{
+    fn apply(&self, index: usize, x: &[S]) -> Result<Leg<S>> {
+        let image = self.leg(index).apply(&enclose::<S, D>(vector::<S, D>(x)?)?)?;
         Ok(Leg { end: image.state, duration: image.return_time })
     }
 
-    fn transform(&self, _: usize, x: &[S], a: DMatrix<S>, y: &[S]) -> Result<DVector<S>> {
-        let map = self.once().with_transform(a.clone(), &vector::<S, D>(y)?);
+    fn transform(&self, index: usize, x: &[S], a: DMatrix<S>, y: &[S]) -> Result<DVector<S>> {
+        let map = self.leg(index).with_transform(a.clone(), &vector::<S, D>(y)?);
         let image = map.apply(&enclose::<S, D>(vector::<S, D>(x)?)?)?;
         let mut local = linalg::apply(&a, &linalg::difference(image.state.as_slice(), y));
         linalg::refine(local.as_mut_slice(), image.local().ok_or_else(missing)?.as_slice())?;
         Ok(local)
     }
 
-    fn differentiate(&self, _: usize, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)> {
-        let image = self.once().differentiate(&WithDerivative::new(enclose::<S, D>(vector::<S, D>(x)?)?))?;
+    fn differentiate(&self, index: usize, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)> {
+        let image = self.leg(index).differentiate(&WithDerivative::new(enclose::<S, D>(vector::<S, D>(x)?)?))?;
         let derivative = image.derivative().ok_or_else(missing)?.state().clone();
         Ok((image.state, derivative))
     }
 
+    fn levels(&self, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)> {
+        let (invariants, zero) = (self.map.borrow().section().invariants(), S::zero());
+        let (mut values, mut gradients) = (DVector::zeros(invariants.len()), DMatrix::zeros(invariants.len(), x.len()));
+        for (row, invariant) in invariants.iter().enumerate() {
+            values[row] = invariant.level.value(&zero, x)?[0].clone();
+            gradients.row_mut(row).copy_from(&invariant.level.jacobian(&zero, x)?);
+        }
+        Ok((values, gradients))
+    }
+
     fn restrict(&self, derivative: DMatrix<S>, from: &[S], to: &[S]) -> Result<DMatrix<S>> {
-        let tangents = |x: &[S]| TangentSpace::new::<D>(self.map().section(), &vector::<S, D>(x)?);
+        let tangents = |x: &[S]| TangentSpace::new::<D>(self.map.borrow().section(), &vector::<S, D>(x)?);
         Ok(tangents(to)?.coordinates(&linalg::product(&derivative, &tangents(from)?.basis)))
     }
 }

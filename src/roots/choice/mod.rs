@@ -3,7 +3,7 @@
 mod continuation;
 mod newton;
 
-pub(crate) use continuation::{Outline, nudge, start_anywhere};
+pub(crate) use continuation::{Outline, follow, nudge, start_anywhere};
 pub(crate) use newton::{newton, seems_not_isolated};
 
 use std::cmp::Ordering;
@@ -13,15 +13,13 @@ use crate::interval::IntervalScalar;
 use crate::interval::logarithm::power_of_two;
 use crate::linalg;
 
+/// How many boxes are tried around a zero, and how many for a part of a range, which can be cut again instead.
+pub(crate) const ATTEMPTS: usize = 10;
+pub(super) const ATTEMPTS_ON_A_PART: usize = 5;
 /// How much wider than the last image the next box is.
 const INFLATION: f64 = 1.25;
 /// The parts that are worked on at once. It is fixed, so that answers do not depend on the number of threads.
-pub(super) const BATCH: usize = 256;
-
-/// How many boxes are tried around a zero. A range that fails can be cut instead, and so gets fewer.
-pub(crate) fn attempts<S: IntervalScalar>(ranges: &[S]) -> usize {
-    if ranges.iter().all(|range| range.width().is_zero()) { 10 } else { 5 }
-}
+pub(crate) const BATCH: usize = 256;
 
 /// A box so little wider than a point that its derivative is a good guess, and is computed in `f64`.
 pub(crate) fn blurred<S: IntervalScalar>(z: &[S]) -> Vec<S> {
@@ -48,7 +46,7 @@ pub(super) fn inflated<S: IntervalScalar>(z: &[S], change: &[S]) -> Vec<S> {
 }
 
 /// The share of a box that is left after this many cuts.
-pub(super) fn share(cuts: u32) -> f64 {
+pub(crate) fn share(cuts: u32) -> f64 {
     power_of_two(-(cuts.min(1000) as i32))
 }
 

@@ -21,13 +21,15 @@ fn size<S: IntervalScalar>(x: &DVector<S>) -> f64 {
     linalg::log2_norm(&middle(x.as_slice()))
 }
 
-/// The point z − change. What cancels to the last bits is taken for zero, which would otherwise never be reached.
+/// The point z − change.
 fn moved<S: IntervalScalar>(z: &[S], change: &DVector<S>) -> Vec<S> {
-    let entry = |(z, change): (&S, &S)| {
-        let next = (z.clone() - change).midpoint();
-        if z.symmetric().mul_power_of_two(8 - S::PRECISION as i32).contains(&next) { S::zero() } else { next }
-    };
-    z.iter().zip(change).map(entry).collect()
+    middle(&linalg::difference(z, change.as_slice()))
+}
+
+/// Takes for zero what has cancelled to its last bits since `before`, since zero would otherwise never be reached.
+fn cleaned<S: IntervalScalar>(z: &[S], before: &[S]) -> Vec<S> {
+    let is_noise = |z: &S, before: &S| before.symmetric().mul_power_of_two(8 - S::PRECISION as i32).contains(z);
+    z.iter().zip(before).map(|(z, before)| if is_noise(z, before) { S::zero() } else { z.clone() }).collect()
 }
 
 /// A zero near a rough guess, by damped steps, down to the rounding of the residuals.
@@ -53,7 +55,9 @@ fn iterate<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S], halvings: i32, l
         let nearly = last_change < linalg::log2_norm(&z) - RIGHT_SHARE * f64::from(S::PRECISION);
         let better = (0..=if settled || nearly { 0 } else { halvings }).find_map(|halvings| {
             let next = moved(&z, &change.map(|change| change.mul_power_of_two(-halvings)));
-            let residual = f.value(&next).ok()?;
+            let mut candidates = vec![cleaned(&next, &z), next];
+            candidates.dedup();
+            let (residual, next) = candidates.into_iter().find_map(|next| Some((f.value(&next).ok()?, next)))?;
             (size(&step_for(&residual)) < last_change - least_gain).then_some((next, residual))
         });
         let Some(better) = better else { break };
@@ -62,7 +66,8 @@ fn iterate<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S], halvings: i32, l
             break;
         }
     }
-    let small = linalg::log2_norm(&z) - RIGHT_SHARE * f64::from(S::PRECISION);
+    let scale = linalg::log2_norm(&z).max(linalg::log2_norm(guess) - f64::from(S::PRECISION));
+    let small = scale - RIGHT_SHARE * f64::from(S::PRECISION);
     if size(&residual) <= small.max(linalg::log2_width(residual.as_slice()) + 4.0) || last_change <= small {
         offer_points(&mut z);
         return Ok(z);

@@ -1,15 +1,18 @@
 //! One module for each command. Each hands a problem to the library and fills in the answer.
 
 mod blocks;
+mod branch;
 mod enclosures;
 mod flow;
 mod job;
 mod map;
 mod orbit;
+mod periodic;
 mod prove;
 mod refinement;
 mod section;
 mod setup;
+mod solve;
 mod start;
 mod tube;
 
@@ -19,3 +22,4 @@ pub use map::map;
 pub use orbit::orbit;
 pub use prove::prove;
 pub use section::check_assertions;
+pub use solve::solve;

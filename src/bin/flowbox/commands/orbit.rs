@@ -1,26 +1,22 @@
 //! `flowbox orbit`.
 
-use flowbox::linalg::{ComplexBox, DVector};
-use flowbox::proof::{PeriodicOrbit, prove_orbit};
-use flowbox::{Dyn, IntervalScalar, Region, SetKind};
-use serde_json::{Value, json};
+use flowbox::linalg::DVector;
+use flowbox::proof::prove_orbit;
+use flowbox::{IntervalScalar, Region, SetKind};
 
 use super::job::{Job, required};
+use super::periodic::Findings;
 use super::section::{Map, written_map};
-use super::tube;
+use super::{branch, tube};
 use crate::failure::Failure;
-use crate::output::{Answer, Line, digits};
+use crate::output::Answer;
 use crate::plot::{Panel, Role};
 
-fn points<S: IntervalScalar>(points: &[DVector<S>]) -> Value {
-    points.iter().map(digits::vector).collect()
-}
-
 /// Draws leg by leg, since an unstable orbit's enclosure may not last a whole period.
-fn draw<S: IntervalScalar>(panel: &Panel, map: &Map<S>, orbit: &PeriodicOrbit<S, Dyn>) -> flowbox::Result<()> {
-    let (leg, points) = (map.clone().with_iterations(1).with_start_on_section(true), orbit.points());
+fn draw<S: IntervalScalar>(panel: &Panel, map: &Map<S>, points: &[DVector<S>]) -> flowbox::Result<()> {
+    let leg = map.clone().with_iterations(1).with_start_on_section(true);
     let mut time = S::zero();
-    for point in &points {
+    for point in points {
         let set = SetKind::default().enclose(&Region::from_box(point.clone()))?;
         let end = time.clone() + leg.apply(&set)?.return_time();
         panel.add(Role::Crossing, &time, point.as_slice());
@@ -30,20 +26,6 @@ fn draw<S: IntervalScalar>(panel: &Panel, map: &Map<S>, orbit: &PeriodicOrbit<S,
     Ok(())
 }
 
-fn report_multipliers<S: IntervalScalar>(multipliers: &[ComplexBox<S>], answer: &mut Answer) {
-    let pair =
-        |value: &ComplexBox<S>| json!({ "re": digits::interval(value.re()), "im": digits::interval(value.im()) });
-    answer.field("multipliers", multipliers.iter().map(pair).collect::<Value>());
-    for (value, number) in multipliers.iter().zip(1..) {
-        if value.im().is_zero() {
-            answer.line(Line::interval(format!("multiplier {number}"), value.re()));
-        } else {
-            answer.line(Line::interval(format!("multiplier {number} re"), value.re()));
-            answer.line(Line::interval(format!("multiplier {number} im"), value.im()));
-        }
-    }
-}
-
 pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     let (system, spec) = (&job.problem.system, required(&job.problem.orbit, "orbit")?);
     if system.serving(required(&job.problem.section, "section")?.relations())?.dimension() > system.variables {
@@ -51,19 +33,28 @@ pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Fa
     }
     let map = written_map::<S>(&job.problem, system)?.with_iterations(spec.iterations);
     let guess = spec.guess.value.iter().map(|point| point.enclose(system.variables)).collect::<Result<Vec<_>, _>>()?;
-    let orbit = prove_orbit(&map, &guess)?;
+    let ranges: Vec<(String, S)> = system.equations.parameter_ranges()?;
+    let branch = (!ranges.is_empty()).then(|| branch::prove(job, &ranges, (&guess, spec.iterations))).transpose()?;
+    let findings = match &branch {
+        Some(branch) => branch::findings(branch),
+        None => Findings::of(&prove_orbit(&map, &guess)?),
+    };
     job.conclude("proved", answer);
-    answer.vector("point", system.names(), orbit.point().as_slice());
-    answer.scalar("period", orbit.period());
-    answer.flag("minimal_period", orbit.is_minimal());
-    report_multipliers(orbit.multipliers(), answer);
-    answer.word("stability", orbit.stability().name());
-    answer.field("crossings", points(&orbit.points()));
-    answer.field("isolating_boxes", points(&orbit.isolating_boxes()));
-    let panel = job.panel(|| None);
-    if let Some(Err(error)) = panel.as_ref().map(|panel| draw(panel, &map, &orbit)) {
+    findings.report(system.names(), answer);
+    let mut clause = findings.in_words(system.names());
+    let title = format!("periodic orbit: {}", findings.stability.name());
+    if let Some(branch) = &branch {
+        branch::report(&ranges.iter().map(|range| range.0.clone()).collect::<Vec<_>>(), branch, answer);
+        clause += ", and which depends continuously on the parameters";
+        job.keep(job.picture.as_ref().map(|_| branch::diagram(job, &ranges, branch)), "branch");
+    }
+    let map_in_words = required(&job.problem.section, "section")?.written_in_words();
+    answer.theorem(format!("{} Let P be {map_in_words}. Then {clause}.", system.in_words(None)));
+    // The hull of a wide branch is too wide to follow.
+    let panel = job.panel(|| None).filter(|_| findings.isolating_boxes.is_some());
+    if let Some(Err(error)) = panel.as_ref().map(|panel| draw(panel, &map, &findings.points)) {
         answer.warn(format!("the plot shows only a part of the orbit: {error}"));
     }
-    job.keep(panel, &format!("periodic orbit: {}", orbit.stability().name()));
+    job.keep(panel, &title);
     Ok(())
 }

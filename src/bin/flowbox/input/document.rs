@@ -36,6 +36,12 @@ pub struct Text {
     verbatim: bool,
 }
 
+impl AsRef<str> for Text {
+    fn as_ref(&self) -> &str {
+        &self.text
+    }
+}
+
 impl Text {
     fn new(text: String, span: Range<usize>, source: &str) -> Self {
         match source.get(span.clone()).and_then(|raw| raw.find(&text)).filter(|_| !text.is_empty()) {

@@ -12,6 +12,7 @@ use super::orbit::{self, OrbitSpec};
 use super::proofreading::proofread;
 use super::section::SectionSpec;
 use super::shapes::Shape;
+use super::solve::{self, SolveSpec};
 use super::solver::SolverSpec;
 use super::strategy::NamedBasis;
 use super::syntax;
@@ -34,6 +35,7 @@ pub struct Problem {
     pub orbit: Option<OrbitSpec>,
     pub hsets: Vec<HSetSpec>,
     /// The claims about regions.
+    pub solve: Option<SolveSpec>,
     pub claims: Vec<Claim>,
     pub hset_claims: Vec<HSetClaim>,
 }
@@ -47,9 +49,11 @@ impl Problem {
         for (_, entry) in root.named()?.into_iter().filter(|(key, _)| keyword(&key.text) == "format") {
             entry.count(1..=FORMAT).map_err(|failure| failure.with_advice("a later format needs a later flowbox"))?;
         }
-        let file =
-            root.table(&["format", "system", "section", "set", "solver", "flow", "map", "orbit", "hset", "claim"])?;
-        let system = System::read(file.require("system")?)?;
+        let file = root.table(&[
+            "format", "system", "section", "set", "solver", "flow", "map", "orbit", "solve", "hset", "claim",
+        ])?;
+        let system =
+            System::read(file.require("system")?, file.optional("solve", solve::unknowns)?.unwrap_or_default())?;
         let section = file.optional("section", |entry| SectionSpec::read(entry, &system))?;
         let hsets =
             file.optional("hset", |entry| HSetSpec::read_all(entry, &system, section.as_ref()))?.unwrap_or_default();
@@ -69,6 +73,7 @@ impl Problem {
             set: file.optional("set", |entry| Shape::read(&entry.table(&Shape::KEYS)?, &system))?,
             flow: file.optional("flow", |entry| flow::read(entry, &system))?,
             map: file.optional("map", |entry| map::read(entry, &system))?.unwrap_or_default(),
+            solve: file.optional("solve", |entry| solve::read(entry, &system))?,
             orbit: file.optional("orbit", |entry| orbit::read(entry, &system))?,
             hsets,
             claims,

@@ -23,6 +23,12 @@ enum Kind {
     Period(Text),
 }
 
+/// The texts after a link, or nothing if there are none.
+fn linked(link: &str, texts: &[Text]) -> String {
+    let list = texts.iter().map(|text| text.text.as_str()).collect::<Vec<_>>().join(" and ");
+    if texts.is_empty() { list } else { format!("{link}{list}") }
+}
+
 impl SectionSpec {
     pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<Self, Failure> {
         let table = entry.table(&["equation", "direction", "where", "strategy", "period", "invariants"])?;
@@ -62,7 +68,7 @@ impl SectionSpec {
         Ok(section)
     }
 
-    fn equation(&self) -> Option<&Text> {
+    pub fn equation(&self) -> Option<&Text> {
         if let Kind::Equation(equation) = &self.kind { Some(equation) } else { None }
     }
 
@@ -83,24 +89,31 @@ impl SectionSpec {
 
     /// The map, in words that can follow "Let P be".
     pub fn in_words(&self) -> String {
-        let list = |texts: &[Text]| texts.iter().map(|text| text.text.as_str()).collect::<Vec<_>>().join(" and ");
-        let mut words = match (&self.kind, self.direction) {
-            (Kind::Period(period), _) => format!("the flow from t = 0 over the period {}", period.text),
-            _ if self.strategy.is_some() => return "the Poincaré map of the chosen section".to_owned(),
-            (Kind::Equation(equation), direction) => format!(
-                "the Poincaré map of the section {}, crossed {}",
-                equation.text,
-                match direction {
-                    Direction::Increasing => "upward",
-                    Direction::Decreasing => "downward",
-                    Direction::Both => "either way",
-                }
-            ),
-        };
-        for (link, texts) in [(" where ", &self.conditions), (", with the invariant level ", &self.invariants)] {
-            words.extend((!texts.is_empty()).then(|| format!("{link}{}", list(texts))));
+        if self.strategy.is_some() {
+            "the Poincaré map of the chosen section".to_owned()
+        } else {
+            self.written_in_words()
         }
-        words
+    }
+
+    /// The same for the section as it is written.
+    pub fn written_in_words(&self) -> String {
+        let map = match &self.kind {
+            Kind::Period(period) => format!("the flow from t = 0 over the period {}", period.text),
+            Kind::Equation(_) => format!("the Poincaré map of {}", self.crossings_in_words()),
+        };
+        map + &linked(", on the invariant level ", &self.invariants)
+    }
+
+    /// The crossings that count, as in "the section x = 0, crossed upward".
+    pub fn crossings_in_words(&self) -> String {
+        let way = match self.direction {
+            Direction::Increasing => "upward",
+            Direction::Decreasing => "downward",
+            Direction::Both => "either way",
+        };
+        let equation = self.equation().map_or("", |equation| &equation.text);
+        format!("the section {equation}, crossed {way}{}", linked(" where ", &self.conditions))
     }
 
     /// This section, and the box with the given sides. A period has no place.

@@ -25,7 +25,7 @@ struct Written {
     parameters: Vec<(Text, Text)>,
 }
 
-fn definitions(entry: Option<Entry<'_>>) -> Result<Vec<(Text, Text)>, Failure> {
+pub(super) fn definitions(entry: Option<Entry<'_>>) -> Result<Vec<(Text, Text)>, Failure> {
     let entries = entry.map_or(Ok(Vec::new()), Entry::named)?;
     entries.into_iter().map(|(name, value)| Ok((name, value.formula()?))).collect()
 }
@@ -52,11 +52,13 @@ fn equations_in(whole: &Text) -> Vec<Text> {
 }
 
 impl System {
-    pub(super) fn read(entry: Entry<'_>) -> Result<Self, Failure> {
+    /// The `unknowns` of `[solve]` are further parameters.
+    pub(super) fn read(entry: Entry<'_>, unknowns: Vec<(Text, Text)>) -> Result<Self, Failure> {
         let table = entry.table(&["equations", "parameters", "helpers", "differentiate"])?;
         let list = table.require("equations")?;
         let equations: Vec<Text> = list.texts()?.iter().flat_map(equations_in).collect();
-        let (parameters, helpers) = (definitions(table.get("parameters"))?, definitions(table.get("helpers"))?);
+        let (parameters, helpers) =
+            ([definitions(table.get("parameters"))?, unknowns].concat(), definitions(table.get("helpers"))?);
         let differentiated = table.optional("differentiate", Entry::texts)?.unwrap_or_default();
         let mut builder = Equations::builder().equations(equations.iter().map(|equation| &equation.text));
         builder = parameters.iter().fold(builder, |builder, (name, value)| builder.parameter(&name.text, &value.text));
@@ -79,12 +81,17 @@ impl System {
 
     /// The sentence with which a theorem begins. It gives no value to the parameter `free`.
     pub fn in_words(&self, free: Option<&str>) -> String {
+        self.in_words_without(free.as_slice())
+    }
+
+    /// The same with any number of parameters left free.
+    pub fn in_words_without(&self, free: &[&str]) -> String {
         let Written { equations, helpers, parameters } = &*self.written;
         let definition = |(name, value): &(Text, Text)| match self.equations.value(&value.text) {
             Ok(known) if known.is_range() => format!("any {} in {}", name.text, value.text),
             _ => format!("{} = {}", name.text, value.text),
         };
-        let fixed = parameters.iter().filter(|(name, _)| Some(name.text.as_str()) != free);
+        let fixed = parameters.iter().filter(|(name, _)| !free.contains(&name.text.as_str()));
         let given: Vec<String> = helpers.iter().chain(fixed).take(QUOTED_LENGTH).map(definition).collect();
         let equations: Vec<&str> = equations.iter().map(|equation| equation.text.as_str()).collect();
         let (equations, given) = (equations.join(", "), given.join(", "));

@@ -1,6 +1,7 @@
 //! The answer, as JSON or as a report to read.
 
 mod answer;
+pub mod boxes;
 pub mod digits;
 mod json;
 mod line;

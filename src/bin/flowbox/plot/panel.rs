@@ -89,6 +89,12 @@ fn zonogon(center: Point, edges: impl Iterator<Item = Point>) -> Vec<Point> {
 }
 
 impl Panel {
+    /// Axes for two entries of any lists of values, each with its name.
+    pub fn of_values(axes: [(usize, &str); 2]) -> Self {
+        let axes = axes.map(|(index, name)| Axis { name: name.to_owned(), variable: Some(index) });
+        Self::new(axes, false)
+    }
+
     pub(super) fn new(axes: [Axis; 2], is_graph: bool) -> Self {
         let (layers, labels, images) = Default::default();
         Self { title: String::new(), axes, is_graph, layers, labels, images }

@@ -59,6 +59,12 @@ impl Picture {
         Panel::new(self.axes.clone().unwrap_or([own, image]), self.axes.is_none())
     }
 
+    /// Unless the user chose the axes, they are time and the first variable.
+    pub fn history(&self) -> Panel {
+        let default = || [self.choices.len() - 1, 0].map(|index| self.choices[index].clone());
+        Panel::new(self.axes.clone().unwrap_or_else(default), false)
+    }
+
     /// When there are too many panels, those that show trouble come first.
     pub fn keep(&self, mut panel: Panel, title: &str) {
         let mut panels = self.panels.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,0 +1,7 @@
+//! Approximate solutions, and where a search cuts or gives up. Nothing here is used without a check.
+
+mod cuts;
+mod guesses;
+
+pub(super) use cuts::{Budget, Hint, is_near};
+pub(super) use guesses::{Approximation, approximate, starts};
