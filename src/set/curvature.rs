@@ -50,6 +50,15 @@ impl<S: IntervalScalar> Curvature<S> {
         Ok(Self { entries, heights, whole })
     }
 
+    pub(super) fn entries(&self) -> &[usize] {
+        &self.entries
+    }
+
+    /// Those entries, as functions on the box.
+    pub(super) fn heights(&self) -> &Evaluator<S> {
+        &self.heights
+    }
+
     /// Replaces a box that meets the base by an enclosure of the image of their common part.
     pub(super) fn map(&self, x: &mut [S]) {
         let values = self.heights.value(&S::zero(), x).unwrap_or_else(|_| self.whole.0.clone());

@@ -218,6 +218,11 @@ impl<S: IntervalScalar, D: Dimension> Region<S, D> {
         hull
     }
 
+    /// The flat piece that a curved one is the image of.
+    pub(super) fn base(&self) -> Self {
+        Self { curvature: None, ..self.clone() }
+    }
+
     fn base_hull(&self) -> Vector<S, D> {
         let mut hull = self.at(|range| *range);
         if let Some(bounds) = &self.whole.bounds {

@@ -3,7 +3,7 @@
 use flowbox::nalgebra::DVector;
 use flowbox::proof::{Prover, Status};
 use flowbox::{Condition, Coordinate, Dyn, Equations, ErrorKind, Interval, IntervalScalar, PoincareMap, Region};
-use flowbox::{RepresentableSet, Solver};
+use flowbox::{Polynomial, RepresentableSet, Solver};
 
 use crate::support::{KINDS, system, value, values, width};
 
@@ -42,6 +42,18 @@ fn every_set_keeps_the_correlation_of_a_graph() {
         let y = Solver::new(&field).flow(&kind.enclose(&arc).unwrap(), 0, 1).unwrap().enclosure().unwrap()[1];
         assert!(y.contains(&value("[-1, -0.9999]")), "{kind:?}: {y}");
         assert!(kind == KINDS[0] || width(&y) < 1e-3, "{kind:?}: {y}");
+    }
+}
+
+#[test]
+fn a_polynomial_set_bends_with_a_wide_arc() {
+    // The flow adds x² + y² to z, which is 1 on the arc and from 0.75 to 1.25 on its box.
+    let field = system(&["x' = 0", "y' = 0", "z' = x^2 + y^2"]);
+    let arc = region(&field, &["[-0.5, 0.5]", "sqrt(1 - x^2)", "0"]);
+    for (set, allowed) in [(Polynomial::new(&arc), 0.01), (Polynomial::with_degree(&arc, 2), 0.2)] {
+        let state = Solver::new(&field).flow(&set.unwrap(), 0, 1).unwrap().enclosure().unwrap();
+        assert!(state[1].contains(&value("[sqrt(0.7501), 1]")), "{state}");
+        assert!(state[2].contains(&value("1")) && width(&state[2]) < allowed, "{state}");
     }
 }
 

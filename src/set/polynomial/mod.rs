@@ -2,6 +2,7 @@
 
 mod choice;
 mod circuit;
+mod curved;
 mod errors;
 mod function;
 mod halves;
@@ -30,6 +31,7 @@ use crate::monomials::term_count;
 use crate::{Error, Result, limits};
 use choice::{Accuracy, Sizes, most_vectors};
 use circuit::{Circuit, Wire};
+use curved::affine_models;
 use model::Model;
 use monomial::Unknowns;
 pub(crate) use range::{Extreme, Extremes};
@@ -142,17 +144,10 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     }
 
     fn build(region: &Region<S, D>, degree: Option<usize>, accuracy: Accuracy) -> Self {
-        let (center, edges, wide) = (region.center(), region.generators(), region.wide_columns());
-        let thin: Vec<usize> = (0..edges.ncols()).filter(|j| !wide.contains(j)).collect();
-        let mut unknowns = Unknowns::default();
-        let variables = unknowns.add_variables(wide.len());
-        let model = |i: usize| {
-            let constant = thin.iter().fold(center[i].clone(), |sum, &j| sum + edges[(i, j)].symmetric());
-            Model::enclosing(constant, variables.iter().zip(&wide).map(|(&name, &j)| (name, edges[(i, j)].clone())))
-        };
-        let (models, error) = split_off_errors((0..center.len()).map(model).collect());
+        let (center, wide, mut unknowns) = (region.center(), region.wide_columns(), Unknowns::default());
+        let (models, error) = split_off_errors(affine_models(region, &wide, &unknowns.add_variables(wide.len())));
         let (remainder, hull, initial) = (Zonotope::of_box(&error), region.hull(), Some(region.hull()));
-        let (region, parameters, sizes) = (Some(region.clone()), None, Vec::new());
+        let (parameters, sizes) = (None, Vec::new());
         let mut set = Self {
             unknowns,
             models,
@@ -160,13 +155,16 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             center,
             hull,
             initial,
-            region,
+            region: Some(region.clone()),
             degree,
             parameters,
             clock: None,
             accuracy,
             sizes,
         };
+        if let Some((models, error)) = set.curved_models(region, &wide).map(split_off_errors) {
+            (set.models, set.remainder) = (models, Zonotope::of_box(&error));
+        }
         set.update_hull();
         set
     }
