@@ -44,7 +44,9 @@ mod word;
 
 pub(crate) use decimal::parse_decimal;
 pub use double_word::DoubleWord;
-pub(crate) use exact::{enclose_rational, rational_ends};
+#[cfg(feature = "proptest")]
+pub(crate) use exact::enclose_rational;
+pub(crate) use exact::rational_ends;
 pub use float::Interval;
 pub use function::Function;
 #[cfg(feature = "inari")]
