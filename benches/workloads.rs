@@ -6,8 +6,8 @@ use criterion::{Criterion, criterion_group, criterion_main};
 use flowbox::field::Evaluator;
 use flowbox::linalg::DVector;
 use flowbox::{
-    Coordinate, DoubleWord, Dyn, Equations, Interval, IntervalScalar, PoincareMap, Region, Result, Settings, Solver,
-    Tripleton, Value, WithDerivative,
+    Coordinate, DoubleWord, Dyn, Equations, Interval, IntervalScalar, JetRequest, PoincareMap, Region, Result,
+    Settings, Solver, Tripleton, Value, WithDerivative,
 };
 
 const LORENZ: [&str; 3] = ["x' = 10*(y - x)", "y' = x*(28 - z) - y", "z' = x*y - 8/3*z"];
@@ -60,6 +60,26 @@ fn pieces(criterion: &mut Criterion) -> Result<()> {
     })
 }
 
+fn derivatives(criterion: &mut Criterion) -> Result<()> {
+    let (rossler, point) = (Equations::parse(ROSSLER)?, ["0", "-8.375", "0.03125"]);
+    let map = PoincareMap::new(&rossler, Coordinate::new(0, 0).increasing());
+    for (name, sides) in [("a point", point), ("a box", ["0", "-8.375 +- 1e-6", "0.03125 +- 1e-6"])] {
+        let set = Tripleton::from_box(values::<Interval>(&sides)?);
+        for degree in [2, 4, 5] {
+            time(criterion, &format!("jet of degree {degree} over {name}"), || {
+                map.jet(&set, &JetRequest::new(degree))
+            })?;
+        }
+    }
+    let set = WithDerivative::new(Tripleton::from_box(values::<DoubleWord>(&point)?));
+    for (name, mixed) in [("mixed", true), ("plain", false)] {
+        let map = PoincareMap::new(&rossler, Coordinate::new(0, 0).increasing());
+        let map = map.with_settings(Settings::default().with_mixed_precision(mixed));
+        time(criterion, &format!("derivative at a point at 106 bits, {name}"), || map.differentiate(&set))?;
+    }
+    Ok(())
+}
+
 fn flows(criterion: &mut Criterion) -> Result<()> {
     let van_der_pol = Equations::parse(["x' = y", "y' = 0.2*y*(1 - x^2) - x"])?;
     flow::<Interval>(criterion, "one long orbit", &van_der_pol, &["2", "0"], 5000)?;
@@ -87,6 +107,7 @@ fn all(criterion: &mut Criterion) {
     let groups: &[fn(&mut Criterion) -> Result<()>] = &[
         parts,
         pieces,
+        derivatives,
         flows,
         #[cfg(feature = "mpfr")]
         hyperchaos,

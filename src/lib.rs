@@ -5,9 +5,9 @@ mod error;
 pub mod field;
 pub mod flow;
 pub mod interval;
+pub mod jet;
 pub mod limits;
 pub mod linalg;
-#[allow(dead_code, reason = "jets will use the tables")]
 mod monomials;
 pub mod poincare;
 pub mod proof;
@@ -27,6 +27,7 @@ pub use interval::Inari;
 #[cfg(feature = "mpfr")]
 pub use interval::MpInterval;
 pub use interval::{DoubleWord, Interval, IntervalScalar};
+pub use jet::{Jet, JetRequest};
 pub use linalg::{Const, Dimension, Dyn};
 /// Its macros need the name in scope: write `use flowbox::nalgebra::{self, vector}`.
 pub use nalgebra;

@@ -1,7 +1,9 @@
 //! The monomials of a number of variables up to a total degree, listed by degree.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
+#[cfg(feature = "serde")]
 use crate::{Error, Result, limits};
 
 #[derive(Debug)]
@@ -14,10 +16,6 @@ pub(crate) struct Monomials {
     pub(crate) below: Vec<usize>,
     /// For each monomial, where its products with the first monomials are, for as long as they fit the degree.
     pub(crate) products: Vec<Vec<u32>>,
-    /// For each variable and monomial, the monomial with that power one lower.
-    pub(crate) lowered: Vec<Vec<u32>>,
-    /// Whether all the powers are even, so that the monomial is never negative.
-    pub(crate) even: Vec<bool>,
     places: HashMap<Vec<u8>, u32>,
 }
 
@@ -27,6 +25,8 @@ pub(crate) fn term_count(variables: usize, degree: usize) -> usize {
 }
 
 impl Monomials {
+    /// Those of a stored polynomial set.
+    #[cfg(feature = "serde")]
     pub(crate) fn new(variables: usize, degree: usize) -> Result<Self> {
         if !(1..=limits::DEGREE).contains(&degree) {
             return Err(Error::bad_input(format!("the degree must be from 1 to {}, not {degree}", limits::DEGREE)));
@@ -38,6 +38,11 @@ impl Monomials {
             ))
             .with_advice("lower the degree, or give fewer sides a width"));
         }
+        Ok(Self::tabulate(variables, degree))
+    }
+
+    /// The caller has checked the limits.
+    pub(crate) fn tabulate(variables: usize, degree: usize) -> Self {
         let (mut exponents, mut below) = (vec![vec![0_u8; variables]], vec![0, 1]);
         for k in 0..degree {
             for parent in below[k]..below[k + 1] {
@@ -56,29 +61,16 @@ impl Monomials {
             let product = |b: &Vec<u8>| places[&a.iter().zip(b).map(|(a, b)| a + b).collect::<Vec<u8>>()];
             exponents[..below[room + 1]].iter().map(product).collect()
         });
-        let lowered = (0..variables).map(|variable| {
-            let lower = |powers: &Vec<u8>| {
-                let mut powers = powers.clone();
-                powers[variable] = powers[variable].saturating_sub(1);
-                places[&powers]
-            };
-            exponents.iter().map(lower).collect()
-        });
-        let even = exponents.iter().map(|powers| powers.iter().all(|power| power % 2 == 0)).collect();
-        Ok(Self {
-            variables,
-            degree,
-            products: products.collect(),
-            lowered: lowered.collect(),
-            even,
-            exponents,
-            below,
-            places,
-        })
+        Self { variables, degree, products: products.collect(), exponents, below, places }
     }
 
     pub(crate) fn len(&self) -> usize {
         self.exponents.len()
+    }
+
+    /// The places of the monomials of one degree.
+    pub(crate) fn of_degree(&self, degree: usize) -> Range<usize> {
+        self.below[degree]..self.below[degree + 1]
     }
 
     /// Where a monomial in the first variables is, if its degree fits.

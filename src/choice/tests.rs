@@ -7,8 +7,8 @@ use crate::field::Evaluator;
 use crate::proof::{Stability, prove_orbit};
 use crate::set::AnySet;
 use crate::{
-    Coordinate, DoubleWord, Dyn, Equations, ErrorKind, Interval, IntervalScalar, Method, PoincareMap, Region,
-    RepresentableSet, Result, SetKind, Settings, Solver, WithDerivative,
+    Coordinate, DoubleWord, Dyn, Equations, ErrorKind, Interval, IntervalScalar, JetRequest, Method, PoincareMap,
+    Region, RepresentableSet, Result, SetKind, Settings, Solver, WithDerivative,
 };
 
 /// A limit cycle of radius 1 and period 2π, then variables that it drives. Five take the general kernels.
@@ -97,6 +97,21 @@ fn flows_and_their_derivatives_are_sound() {
         let image = case.solver.flow(&WithDerivative::new(case.set.clone()), 0, end)?;
         case.check_state(exact, image.hull().as_slice());
         case.check_derivative(exact, &image.derivative(), image.hull().len());
+        Ok(())
+    });
+}
+
+#[test]
+fn jets_are_sound() {
+    // At this equilibrium the solution is x/(1 − x·sin(20t)/20), and nothing but the jet itself limits the steps.
+    let solver = Solver::<Interval, Dyn>::new(Equations::parse(["x' = x^2*cos(20*t)"]).unwrap());
+    let solver = solver.with_settings(Settings::default().with_max_steps(400));
+    let set = SetKind::Doubleton.enclose(&Region::from_box(dvector![Interval::point(0.0)])).unwrap();
+    let ratio = DoubleWord::from_integer(10).sin().unwrap() / DoubleWord::from_integer(20);
+    under_wild_choosers(60, [0.02, 0.15], |_| {
+        let jet = solver.jet(&set, 0, Interval::point(0.5), &JetRequest::new(3))?;
+        let found: Vec<Interval> = jet.terms().skip(1).map(|(_, coefficient)| coefficient[0]).collect();
+        assert_meets(&found, &[0, 1, 2].map(|k| ratio.powi(k)));
         Ok(())
     });
 }

@@ -114,6 +114,12 @@ impl Tape {
         index.checked_sub(self.dimension).map_or(index, |parameter| self.parameters[parameter].node)
     }
 
+    /// Whether the derivative of a variable is written as zero.
+    pub(crate) fn is_at_rest(&self, variable: usize) -> bool {
+        let operation = &self.nodes[self.outputs[variable]].operation;
+        matches!(operation, Operation::Linear { terms, offset: Constants::ZERO } if terms.is_empty())
+    }
+
     pub(crate) fn is_autonomous(&self) -> bool {
         let reads_time = |node: &Node| node.operation.operands().any(|operand| operand == self.time());
         !self.outputs.contains(&self.time()) && !self.nodes.iter().any(reads_time)

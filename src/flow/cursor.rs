@@ -10,7 +10,7 @@ use crate::set::{Patience, RepresentableSet, Step};
 use crate::{Error, ErrorKind, Result, work};
 
 /// A range of times is swept in parts of at most this share of a step, which keeps each part's enclosure tight.
-const SWEEP_SHARE: f64 = 0.0625;
+pub(crate) const SWEEP_SHARE: f64 = 0.0625;
 
 /// Times are counted from the start, in the direction of travel, so they are never negative.
 pub(crate) struct Cursor<'a, S: IntervalScalar, D: Dimension, X> {

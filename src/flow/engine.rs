@@ -1,11 +1,12 @@
 //! One validated Taylor step, in up to three precisions.
 //!
 //! `S` is the set's. `B` bounds the remainder and the slopes, which need few bits. `H` carries the first terms at the
-//! centre, which need many.
+//! centre, which need many, and above 53 bits also the first terms of the derivative over a thin set.
 
 use super::acceptance::{self, Scheme};
 use super::choice::{Control, Search, terms};
 use super::hermite::Corrector;
+use super::jacobian_head::JacobianHead;
 use super::series::{Expanded, Increment, distribute};
 use super::start::Start;
 use super::truncation::{Truncation, power_bound, scale_bound};
@@ -31,6 +32,7 @@ pub(super) trait Expansion<S>: Send {
 
 pub(super) struct Engine<B, H> {
     series: Expanded<B, H>,
+    jacobian_head: JacobianHead<H>,
     truncation: Truncation<B>,
     /// Built when first needed.
     corrector: Option<Corrector<B, H>>,
@@ -53,6 +55,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
         let n = field.dimension();
         Ok(Self {
             series: Expanded::new(field, highest_order, with_head)?,
+            jacobian_head: JacobianHead::new(field.tape(), highest_order),
             truncation: Truncation::new(n, highest_order, !field.tape().is_autonomous()),
             corrector: None,
             scheme: Scheme::default(),
@@ -131,6 +134,12 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         if let Some(head) = &mut self.series.head {
             let terms = terms::precise(control, &*self.series.expander, self.theta).min(order);
             head.expand(&start.time, &start.center, self.series.unit, terms)?;
+            if const { S::PRECISION > 53 } {
+                let shape = (self.spreads.len(), if start.jacobian { start.range.len() } else { 0 });
+                let terms = terms::precise_in_jacobian(control, &*self.series.expander, shape, self.theta);
+                let terms = if start.jacobian { terms.min(order) } else { 0 };
+                self.jacobian_head.expand(&start.time, &start.range, self.series.unit, terms)?;
+            }
         }
         // Exact, since θ is a length divided by the unit.
         Ok(self.theta * self.series.unit.abs())
@@ -154,7 +163,14 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
             }
             (step.point[i], step.parameters.offset[i], step.truncation[i]) = (point, rest + unsloped, truncation);
         });
-        if let Some(jacobian) = &mut step.jacobian {
+        if let Some(jacobian) = step.jacobian.as_mut().filter(|_| S::PRECISION > 53 && self.jacobian_head.is_used()) {
+            let (n, fine, all) = (jacobian.nrows(), theta.convert(), (&*self.series.expander, self.scheme.order));
+            for (place, entry) in jacobian.iter_mut().chain(&mut step.parameters.jacobian).enumerate() {
+                let bound = self.truncation.jacobian_bounds[place % n].clone() * &self.jacobian_size;
+                let sum = self.jacobian_head.sum(all, (place % n, place / n), (&fine, &coarse));
+                *entry = sum.convert::<S>() + scale_bound(&bound.symmetric(), &power);
+            }
+        } else if let Some(jacobian) = &mut step.jacobian {
             self.series.expander.sum_partials(Partials::Derivative, &coarse, self.scheme.order, None, &mut self.matrix);
             let scale = power.convert::<B>() * &self.jacobian_size;
             for (entry, bound) in self.matrix.iter_mut().zip(self.truncation.jacobian_bounds.iter().cycle()) {

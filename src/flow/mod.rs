@@ -1,11 +1,12 @@
 //! Validated integration: the [`Solver`], its [`Settings`], and [`Trajectory`].
 
 mod acceptance;
-mod choice;
+pub(crate) mod choice;
 mod cursor;
 mod engine;
 mod head;
 mod hermite;
+mod jacobian_head;
 mod pool;
 mod series;
 mod settings;
@@ -16,7 +17,8 @@ mod trajectory;
 mod truncation;
 mod tube;
 
-pub(crate) use cursor::Cursor;
+pub(crate) use cursor::{Cursor, SWEEP_SHARE};
 pub use settings::{Method, Settings};
 pub use solver::Solver;
 pub use trajectory::Trajectory;
+pub(crate) use truncation::CUTS;

@@ -113,7 +113,7 @@ impl<S: IntervalScalar> Stepper<S> {
             self.step.parameters.jacobian.fill(S::from_interval(Interval::ENTIRE));
         }
         self.control.prepare(&self.start.range[..hull.len()], needs);
-        if !self.control.mixes_precision::<S>(needs) {
+        if !self.control.mixes_precision::<S>() {
             return self.expand_with(PLAIN);
         }
         match self.expand_with(MIXED) {

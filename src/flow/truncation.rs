@@ -13,7 +13,7 @@ use crate::Result;
 use crate::field::expander::{Expander, STRETCHES, Stretches, Swept};
 use crate::interval::{Interval, IntervalScalar};
 
-const CUTS: [f64; STRETCHES + 1] = [0.0, 0.125, 0.3125, 0.5625, 1.0];
+pub(crate) const CUTS: [f64; STRETCHES + 1] = [0.0, 0.125, 0.3125, 0.5625, 1.0];
 
 /// The ends of the stretches of a step of length θ, which is at least 10⁻²⁹⁰.
 ///

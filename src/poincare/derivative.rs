@@ -6,6 +6,7 @@ use nalgebra::DMatrix;
 
 use super::projection::stack;
 use super::window::Window;
+use crate::error::check_size;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 use crate::section::Section;
@@ -37,6 +38,38 @@ impl<S> MapDerivative<S> {
     }
 }
 
+/// How a displacement at the image slides along the flow onto the section.
+pub(crate) struct Sliding<S> {
+    /// I − f∇αᵀ/(∇α·f).
+    pub(crate) projection: DMatrix<S>,
+    /// The time that it takes: the row −∇αᵀ/(∇α·f).
+    pub(crate) timing: DMatrix<S>,
+    /// ∇α·f.
+    pub(crate) rate: S,
+}
+
+impl<S: IntervalScalar> Sliding<S> {
+    pub(crate) fn new(velocity: &[S], gradient: &[S]) -> Result<Self> {
+        let n = velocity.len();
+        check_size("the gradient of the section", gradient.len(), n)?;
+        let terms: Vec<S> = gradient.iter().zip(velocity).map(|(g, f)| g.clone() * f).collect();
+        let sum_without = |skipped: usize| (0..n).filter(|&k| k != skipped).fold(S::zero(), |sum, k| sum + &terms[k]);
+        let rate = sum_without(n);
+        if rate.contains_zero() {
+            return Err(Error::new(ErrorKind::NotTransversal, "the flow may be tangent to the section at the image"));
+        }
+        let timing = DMatrix::from_fn(1, n, |_, j| -gradient[j].clone() / &rate);
+        // 1 − fᵢ∇αᵢ/(∇α·f) is written without the term that cancels.
+        let projection =
+            DMatrix::from_fn(
+                n,
+                n,
+                |i, j| if i == j { sum_without(i) / &rate } else { velocity[i].clone() * &timing[j] },
+            );
+        Ok(Self { projection, timing, rate })
+    }
+}
+
 /// The derivatives with respect to the initial state and to the parameters. `state` encloses the image.
 pub(super) fn differentiate<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
     window: &mut Window<'_, S, D, WithDerivative<S, X>>,
@@ -45,16 +78,7 @@ pub(super) fn differentiate<S: IntervalScalar, D: Dimension, X: RepresentableSet
     local: Option<&DMatrix<S>>,
 ) -> Result<[MapDerivative<S>; 2]> {
     let (n, velocity, gradient) = (state.len(), window.velocity(times, state)?, section.gradient(state)?);
-    let terms: Vec<S> = gradient.iter().zip(&velocity).map(|(g, f)| g.clone() * f).collect();
-    let sum_without = |skipped: usize| (0..n).filter(|&k| k != skipped).fold(S::zero(), |sum, k| sum + &terms[k]);
-    let rate = sum_without(n);
-    if rate.contains_zero() {
-        return Err(Error::new(ErrorKind::NotTransversal, "the flow may be tangent to the section at the image"));
-    }
-    let timing = DMatrix::from_fn(1, n, |_, j| -gradient[j].clone() / &rate);
-    // 1 − fᵢ∇αᵢ/(∇α·f) is written without the term that cancels.
-    let projection =
-        DMatrix::from_fn(n, n, |i, j| if i == j { sum_without(i) / &rate } else { velocity[i].clone() * &timing[j] });
+    let Sliding { projection, timing, .. } = Sliding::new(velocity.as_slice(), gradient.as_slice())?;
     let turned = local.map(|a| linalg::product(a, &projection));
     let rows = stack(&[&projection, &timing].into_iter().chain(&turned).collect::<Vec<_>>());
 

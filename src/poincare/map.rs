@@ -169,6 +169,15 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         &self.section
     }
 
+    pub(crate) fn start_time(&self) -> &S {
+        &self.options.start_time
+    }
+
+    /// The matrix A of the local coordinates A(x − y), if there are any.
+    pub(crate) fn local_matrix(&self) -> Option<&DMatrix<S>> {
+        self.options.transform.as_ref().map(|transform| &transform.matrix)
+    }
+
     /// Which crossing the map goes to.
     pub fn iterations(&self) -> usize {
         self.options.iterations

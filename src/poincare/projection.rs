@@ -20,7 +20,7 @@ use crate::set::RepresentableSet;
 pub(super) type Position<S, D> = (Vector<S, D>, Option<DVector<S>>);
 
 /// The matrices one above the other.
-pub(super) fn stack<S: IntervalScalar>(parts: &[&DMatrix<S>]) -> DMatrix<S> {
+pub(crate) fn stack<S: IntervalScalar>(parts: &[&DMatrix<S>]) -> DMatrix<S> {
     let columns = parts.first().map_or(0, |part| part.ncols());
     let entries = (0..columns)
         .flat_map(|j| parts.iter().flat_map(move |part| &part.as_slice()[j * part.nrows()..][..part.nrows()]));

@@ -1,5 +1,6 @@
 //! From enclosures to theorems: zeros, periodic orbits, claims about images and cones, covering relations.
 
+mod bifurcation;
 mod boundary;
 mod branch;
 mod choice;
@@ -12,6 +13,7 @@ mod prover;
 mod subdivision;
 mod zeros;
 
+pub use bifurcation::{Bifurcation, BifurcationKind, Criticality, prove_bifurcation};
 pub use boundary::{BoundaryEquations, BoundaryProblem, Shooting, Solution, Solutions, Unknown};
 pub use branch::{Branch, Continuation};
 pub use covering::{Coverings, HSet};

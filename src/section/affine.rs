@@ -3,7 +3,7 @@
 use super::filter::{Filter, filter_methods};
 use super::traits::{Direction, Section};
 use crate::error::check_size;
-use crate::field::Verdict;
+use crate::field::{Algebra, Verdict};
 use crate::interval::{IntervalScalar, IntoScalar};
 use crate::linalg::{self, Dimension, Vector, vector_from};
 use crate::{Error, Result};
@@ -89,6 +89,16 @@ impl<S: IntervalScalar, D: Dimension> Section<S, D> for Affine<S> {
     fn gradient(&self, x: &Vector<S, D>) -> Result<Vector<S, D>> {
         self.check(x.len())?;
         Ok(vector_from(x.shape_generic().0, &self.normal))
+    }
+
+    fn value_over<A: Algebra<S>>(&self, algebra: &A, x: &[A::Value]) -> Result<Option<A::Value>> {
+        self.check(x.len())?;
+        let (one, mut sum) = (algebra.constant(&S::one()), algebra.new_sum());
+        algebra.add_product(&mut sum, &algebra.constant(&-S::dot(&self.normal, &self.origin)), &one);
+        self.normal.iter().zip(x).for_each(|(slope, x)| algebra.add_product(&mut sum, &algebra.constant(slope), x));
+        let mut value = one;
+        algebra.finish(&mut sum, &mut value);
+        Ok(Some(value))
     }
 
     filter_methods!(section);

@@ -50,7 +50,7 @@ pub(crate) struct TangentSpace<S> {
 }
 
 /// Spans the vectors on which `gradient` vanishes, by solving for the entry on which it depends most.
-pub(crate) fn kernel<S: IntervalScalar>(gradient: &[S]) -> Result<(DMatrix<S>, usize)> {
+fn kernel<S: IntervalScalar>(gradient: &[S]) -> Result<(DMatrix<S>, usize)> {
     let (n, size) = (gradient.len(), |i: usize| gradient[i].abs().lower().approximate_log2());
     let pivot = (0..n).filter(|&i| !gradient[i].contains_zero()).max_by(|&i, &j| size(i).total_cmp(&size(j)));
     let message = "the gradient of the section may vanish, or depend on those of the invariants";
@@ -63,16 +63,21 @@ pub(crate) fn kernel<S: IntervalScalar>(gradient: &[S]) -> Result<(DMatrix<S>, u
 
 impl<S: IntervalScalar> TangentSpace<S> {
     pub(crate) fn new<D: Dimension>(section: &impl Section<S, D>, x: &Vector<S, D>) -> Result<Self> {
-        let (gradients, mut free) = (Surface(section).jacobian(x)?, (0..x.len()).collect::<Vec<_>>());
-        let mut basis: Option<DMatrix<S>> = None;
+        Self::orthogonal_to(&Surface(section).jacobian(x)?)
+    }
+
+    /// The same from the gradients of the equations, as rows.
+    pub(crate) fn orthogonal_to(gradients: &DMatrix<S>) -> Result<Self> {
+        let n = gradients.ncols();
+        let (mut basis, mut free): (Option<DMatrix<S>>, Vec<usize>) = (None, (0..n).collect());
         for row in gradients.row_iter() {
-            let row = DMatrix::from_iterator(1, x.len(), row.iter().cloned());
+            let row = DMatrix::from_iterator(1, n, row.iter().cloned());
             let (inner, pivot) =
                 kernel(basis.as_ref().map_or(row.clone(), |basis| linalg::product(&row, basis)).as_slice())?;
             basis = Some(basis.map_or(inner.clone(), |basis| linalg::product(&basis, &inner)));
             free.remove(pivot);
         }
-        Ok(Self { basis: basis.unwrap_or_else(|| DMatrix::identity(x.len(), x.len())), free })
+        Ok(Self { basis: basis.unwrap_or_else(|| DMatrix::identity(n, n)), free })
     }
 
     /// The coordinates of columns that are tangent.

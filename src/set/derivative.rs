@@ -60,7 +60,7 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
         Ok(Self::starting_from(set, directions.clone()))
     }
 
-    fn starting_from(set: X, mut point: DMatrix<S>) -> Self {
+    pub(crate) fn starting_from(set: X, mut point: DMatrix<S>) -> Self {
         let error: Vec<S> = point.iter_mut().map(S::split_off_radius).collect();
         let remainder = Remainder::new(point.nrows(), &[Motion::Orthogonal], &error);
         let ledger = Ledger::new(point.shape());
@@ -72,7 +72,8 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
         &self.set
     }
 
-    fn whole(&self) -> DMatrix<S> {
+    /// All the columns.
+    pub(crate) fn whole(&self) -> DMatrix<S> {
         DMatrix::from_column_slice(self.point.nrows(), self.point.ncols(), self.remainder.hull())
             + self.ledger.transform(None)
             + &self.point
@@ -95,12 +96,25 @@ impl<S: IntervalScalar, X> WithDerivative<S, X> {
         self.directions
     }
 
+    /// `a` times all the columns.
+    pub(crate) fn transform(&self, a: &DMatrix<S>) -> Result<DMatrix<S>> {
+        Ok(self.remainder.transform(a)? + self.ledger.transform(Some(a)) + linalg::product(a, &self.point))
+    }
+
+    /// Multiplies the columns by `jacobian`, and adds `added` to the last of them. The set is left as it is.
+    pub(crate) fn carry(&mut self, jacobian: &DMatrix<S>, added: &[S]) -> Result<()> {
+        let jacobian = jacobian.as_slice();
+        let [moved, axes] = self.scratch.split([self.point.len(), jacobian.len()]);
+        S::matrix_product(moved, jacobian, self.point.as_slice(), self.point.nrows());
+        linalg::add_to_last(moved, added);
+        linalg::split_off_points(moved, self.point.as_mut_slice());
+        self.ledger.advance(jacobian, moved, axes);
+        self.remainder.advance_along(jacobian, Some(axes), moved)
+    }
+
     /// `a` times all the columns after one more step. The step's Jacobian meets `a` first, which wraps less.
     pub(crate) fn transform_after(&self, a: &DMatrix<S>, step: &Step<S>) -> Result<DMatrix<S>> {
-        let turned = linalg::product(a, step.jacobian()?);
-        let mut result = self.remainder.transform(&turned)?
-            + self.ledger.transform(Some(&turned))
-            + linalg::product(&turned, &self.point);
+        let mut result = self.transform(&linalg::product(a, step.jacobian()?))?;
         if let Some(parameters) = step.parameters() {
             if self.parameters != Some(parameters.id()) {
                 result = linalg::padded(&result, result.ncols() + parameters.center().len());
@@ -136,15 +150,7 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> RepresentableSe
         check_size("the step", step.point().len(), self.point.nrows())?;
         self.set.advance(step)?;
         self.follow_parameters(step);
-        let jacobian = step.jacobian()?.as_slice();
-        let [moved, axes] = self.scratch.split([self.point.len(), jacobian.len()]);
-        S::matrix_product(moved, jacobian, self.point.as_slice(), self.point.nrows());
-        if let Some(parameters) = step.parameters() {
-            linalg::add_to_last(moved, parameters.jacobian().as_slice());
-        }
-        linalg::split_off_points(moved, self.point.as_mut_slice());
-        self.ledger.advance(jacobian, moved, axes);
-        self.remainder.advance_along(jacobian, Some(axes), moved)
+        self.carry(step.jacobian()?, step.parameters().map_or(&[], |parameters| parameters.jacobian().as_slice()))
     }
 
     fn needs(&self) -> Needs {

@@ -16,6 +16,7 @@
 
 mod field;
 mod function_laws;
+mod jet_laws;
 mod lopsided;
 mod quadric;
 mod region;
@@ -82,7 +83,7 @@ impl Laws {
 
     /// Checks that the sets made by `enclose` keep hold of sample points, through the flows and Poincaré maps of
     /// random polynomial fields, and through steps that have the truth at the edge of their intervals. The points
-    /// themselves are followed in double words.
+    /// themselves are followed in double words. The jets of those flows over the set must hold those at the points.
     ///
     /// ```
     /// use flowbox::soundness::Laws;
@@ -99,7 +100,7 @@ impl Laws {
         step_laws::check(self, dimension, &enclose)
     }
 
-    /// Checks that a section's values, gradient and constraint agree with one another within a bounded box.
+    /// Checks that a section's values, derivatives and constraint agree with one another within a bounded box.
     ///
     /// α must be smooth on most of the box. The constraint is tested only if the section passes through it.
     ///

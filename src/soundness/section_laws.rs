@@ -3,6 +3,7 @@
 use proptest::collection::vec;
 
 use super::Laws;
+use super::jet_laws::section_bends_as_it_says;
 use super::runner::{Outcome, Tally, require};
 use crate::field::Scalars;
 use crate::interval::logarithm::power_of_two;
@@ -127,6 +128,7 @@ fn segment<S: IntervalScalar, D: Dimension>(
         "the gradient is that of α",
         "across {sides:?}, α changes by {change:?}, but the gradient gives {predicted:?}"
     );
+    section_bends_as_it_says(section, [p, q, &hull])?;
     let narrow = |x: &S| x.is_finite() && x.width().approximate_log2() < x.approximate_log2().max(0.0) - 8.0;
     tallies.sharp.record(narrow(&at_p.0) && at_p.1.iter().all(narrow), || {
         format!("α is {:?} and ∇α is {:?} at {:?}", at_p.0, at_p.1.as_slice(), p.as_slice())

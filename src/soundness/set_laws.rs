@@ -6,6 +6,7 @@ use nalgebra::{DVector, Dyn};
 use proptest::prelude::*;
 use proptest::sample::select;
 
+use super::jet_laws;
 use super::region::{Shape, coordinates, shapes};
 use super::runner::{Outcome, Tally, require};
 use super::views::{Point, Probe, Views, meet, probes};
@@ -140,6 +141,7 @@ pub(super) fn check<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
     let few = laws.clone().with_cases(laws.cases.unwrap_or(8).min(8));
     run(laws, n, S::PRECISION, &|case| suite.containment(case))?;
     run(&few, n, S::PRECISION, &|case| suite.tightness(case))?;
+    run(&few, n, S::PRECISION, &|case| suite.jets(case))?;
     suite.starts.demand("most regions are accepted")?;
     suite.flows.demand("most flows succeed")?;
     suite.maps.demand("most Poincaré maps succeed")
@@ -184,6 +186,23 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D,
                 let local = image.local().map_or(&[][..], DVector::as_slice);
                 meet(law, &on("A(image - y)"), local, case.probe.transformed(x).as_slice())?;
             }
+        }
+        Ok(())
+    }
+
+    /// Jets rest on the set's hull at every step, and not only on the set at the end.
+    fn jets(&self, case: &Case) -> Outcome {
+        let (n, time) = (self.dimension.value(), case.time / 2.0);
+        let solver = Solver::new(case.field(self.dimension)).with_settings(case.settings(self.laws).swap_remove(0));
+        let set = (self.enclose)(&case.shape.region(self.dimension));
+        let over_set = set.and_then(|set| solver.jet(&set, 0, S::from_f64(time), &jet_laws::request(n)));
+        let Some(over_set) = Tally::default().answer(over_set)? else { return Ok(()) };
+        for (coordinates, parameter) in case.samples.iter().zip(&PARAMETER[1..]) {
+            let point = Doubleton::<DoubleWord, Dyn>::from_box(Point::from_vec(case.shape.point(coordinates)));
+            let at_point = case.reference(parameter).jet(&point, 0, DoubleWord::from_f64(time), &jet_laws::request(n));
+            at_point
+                .iter()
+                .try_for_each(|at_point| jet_laws::holds(&format!("at t = {time}, "), &over_set, at_point))?;
         }
         Ok(())
     }

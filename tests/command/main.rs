@@ -8,6 +8,7 @@ mod formulas;
 mod fuzz;
 mod hsets;
 mod input;
+mod jets;
 mod journals;
 mod limits;
 mod plots;

@@ -12,6 +12,7 @@ mod fields;
 mod flows;
 mod functions;
 mod identities;
+mod jets;
 #[cfg(feature = "proptest")]
 mod laws;
 mod linalg;

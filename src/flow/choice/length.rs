@@ -52,7 +52,7 @@ const LEARNING_RATE: f64 = 0.7;
 const CORRECTIONS: [f64; 2] = [-4.0, 1.0];
 
 /// Keeps eight bits, so that sums of steps stay exact.
-pub(super) fn shorten(length: f64) -> f64 {
+pub(crate) fn shorten(length: f64) -> f64 {
     f64::from_bits(length.to_bits() & !((1 << 44) - 1))
 }
 
@@ -166,7 +166,7 @@ impl<'a> Search<'a> {
                 room.min(worst(&truncation.everywhere, corrector_gain(plan.order))).max(worst(&truncation.bounds, 0.0));
         }
         if let Some(tolerance) = plan.jacobian_tolerance {
-            let reachable = tolerance.max(-f64::from(B::PRECISION) * 2.0);
+            let reachable = if plan.thin { tolerance } else { tolerance.max(-f64::from(B::PRECISION) * 2.0) };
             room = room.min(reachable - linalg::log2_norm(&truncation.jacobian_bounds));
         }
         offer(room / (plan.order + 1) as f64 - log2(theta))

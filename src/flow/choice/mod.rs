@@ -14,5 +14,7 @@ mod tests;
 mod tolerance;
 
 pub(super) use diagnosis::name_singularity;
+pub(crate) use length::shorten;
 pub(super) use length::{Next, Search};
+pub(crate) use order::cheapest_order;
 pub(super) use plan::Control;

@@ -32,7 +32,7 @@ pub(super) struct Wrapping {
 }
 
 /// The cheapest order for so many bits.
-pub(super) fn cheapest_order(bits: f64) -> usize {
+pub(crate) fn cheapest_order(bits: f64) -> usize {
     (TERMS_A_BIT * bits + TERMS_FOR_OVERHEAD) as usize
 }
 

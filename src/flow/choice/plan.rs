@@ -16,7 +16,9 @@ const FIRST_SLOPE_BITS: f64 = 4.0;
 const CALM_BITS: f64 = 2.0;
 /// Doubles cannot resolve the derivative over a set whose relative width is below this.
 const THINNEST_FOR_DOUBLES: f64 = -44.0;
-/// Nor can they hold the products of a state below this.
+/// To doubles, a thinner set looks about this wide.
+const WIDTH_IN_DOUBLES: f64 = -51.0;
+/// They cannot hold the products of a state below this.
 const SMALLEST_FOR_DOUBLES: f64 = -500.0;
 
 /// What the coming step aims for.
@@ -34,6 +36,8 @@ pub(crate) struct Plan {
     /// Of each side of the hull, and of the widest.
     pub(super) widths: Vec<f64>,
     pub(super) width: f64,
+    /// Whether a sharp derivative is needed, in more bits than doubles have.
+    pub(super) thin: bool,
 }
 
 pub(crate) struct Control {
@@ -42,6 +46,8 @@ pub(crate) struct Control {
     highest_order: usize,
     /// The slope of such a field has no width, whatever the set.
     affine_field: bool,
+    /// Whether the present step's slope is in doubles.
+    mixes: bool,
     /// The width of the last step's slope, and of the widest so far. A set loses that share of its width in a step.
     slope_width: Option<f64>,
     widest_slope: f64,
@@ -58,6 +64,7 @@ impl Control {
             highest_order: settings.order.unwrap_or_else(|| cheapest_order(accuracy.most_bits())).min(room),
             accuracy,
             affine_field,
+            mixes: false,
             slope_width: None,
             widest_slope: f64::NEG_INFINITY,
             pace: Pace::FRESH,
@@ -77,6 +84,8 @@ impl Control {
         plan.widths.extend(hull.iter().map(log2_width));
         plan.width = plan.widths.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         plan.size = linalg::log2_norm(hull);
+        let is_thin = plan.width < plan.size.max(0.0) + THINNEST_FOR_DOUBLES;
+        plan.thin = self.accuracy.precision > 53.0 && needs.sharp_jacobian && is_thin;
         let wrapping = Wrapping {
             slope_width: match self.affine_field {
                 true => f64::NEG_INFINITY,
@@ -110,21 +119,23 @@ impl Control {
     }
 
     /// Whether the remainder and the slopes should be computed in `f64` rather than in the backend.
-    pub(crate) fn mixes_precision<S: IntervalScalar>(&self, needs: Needs) -> bool {
-        let Plan { size, width, .. } = self.plan;
-        let thin = needs.sharp_jacobian && width < size.max(0.0) + THINNEST_FOR_DOUBLES;
-        let tiny = size.is_finite() && size < SMALLEST_FOR_DOUBLES;
-        offer(self.settings.mixed_precision.unwrap_or(S::MIXED_PRECISION) && !(S::PRECISION > 53 && (thin || tiny)))
+    pub(crate) fn mixes_precision<S: IntervalScalar>(&mut self) -> bool {
+        let tiny = self.plan.size.is_finite() && self.plan.size < SMALLEST_FOR_DOUBLES;
+        self.mixes = offer(self.settings.mixed_precision.unwrap_or(S::MIXED_PRECISION) && !(S::PRECISION > 53 && tiny));
+        self.mixes
     }
 
     /// Learns the width of the slope, with each column weighted by the width of the variable that it multiplies.
     pub(crate) fn observe_slope(&mut self, column_width: impl Fn(usize) -> f64) {
-        let Plan { ref widths, width, .. } = self.plan;
+        let Plan { ref widths, width, size, thin, .. } = self.plan;
+        // A slope in doubles is that of a wider set than the derivative is taken over.
+        let thinness = (width - size.max(0.0)).max(-self.accuracy.precision);
+        let blur = if thin && self.mixes { (WIDTH_IN_DOUBLES - thinness).max(0.0) } else { 0.0 };
         // The sides of a point all count alike.
         let weighted =
             |(j, own): (usize, &f64)| if width.is_finite() { column_width(j) + own - width } else { column_width(j) };
         if !self.affine_field {
-            let slope_width = widths.iter().enumerate().map(weighted).fold(f64::NEG_INFINITY, f64::max);
+            let slope_width = widths.iter().enumerate().map(weighted).fold(f64::NEG_INFINITY, f64::max) - blur;
             (self.slope_width, self.widest_slope) = (Some(slope_width), self.widest_slope.max(slope_width));
         }
     }

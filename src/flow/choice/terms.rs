@@ -2,7 +2,7 @@
 
 use super::plan::{Control, Plan};
 use crate::choice::offer;
-use crate::field::expander::{Expander, Over};
+use crate::field::expander::{Expander, Over, Partials};
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::log2;
 use crate::linalg::log2_width;
@@ -22,6 +22,22 @@ pub(crate) fn precise<B: IntervalScalar>(control: &Control, expander: &dyn Expan
     let rounding = size.max(0.0) + ROUNDING_BITS - f64::from(B::PRECISION);
     let coarse = tolerances.iter().all(|&tolerance| tolerance > rounding);
     offer(if coarse { 0 } else { expander.last_rough_term(Over::Center, *order, log2(theta), tolerances) })
+}
+
+/// How many terms of the derivative need more bits. It has `variables` rows and `inputs` columns.
+pub(crate) fn precise_in_jacobian<B: IntervalScalar>(
+    control: &Control,
+    expander: &dyn Expander<B>,
+    (variables, inputs): (usize, usize),
+    theta: f64,
+) -> usize {
+    let Plan { order, jacobian_tolerance: Some(tolerance), thin: true, .. } = control.plan else { return offer(0) };
+    let is_rough = |&k: &usize| {
+        let term = |place: usize| expander.partial(Partials::Derivative, place % variables, place / variables, k);
+        let allowed = tolerance - ROUNDING_BITS - k as f64 * log2(theta);
+        (0..variables * inputs).any(|place| log2_width(&[term(place)]) > allowed)
+    };
+    offer((1..=order).rfind(is_rough).unwrap_or(1))
 }
 
 /// Whether the corrector's offset and slope lose less than the predictor's, on a set within `range`.

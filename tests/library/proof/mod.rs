@@ -1,5 +1,6 @@
 //! Proofs of true things, and above all no proofs of false ones.
 
+mod bifurcations;
 mod branches;
 mod claims;
 mod covering;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::refinement;
 use crate::failure::Failure;
 use crate::input::System;
-use crate::output::Answer;
+use crate::output::{Answer, Line, digits};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Enclosures<S>(Vec<Entry<S>>);
@@ -19,6 +19,31 @@ struct Entry<S> {
     shape: Vec<usize>,
     /// Column by column.
     values: Vec<S>,
+    /// For a jet, the multi-index of each column, such as `0,2,1`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    indices: Vec<String>,
+}
+
+/// Without names for its rows, a jet is that of one number.
+fn report_jet<'a, S: IntervalScalar>(
+    name: &str,
+    rows: Option<&[String]>,
+    terms: impl Iterator<Item = (&'a String, &'a [S])>,
+    answer: &mut Answer,
+) {
+    let (label, mut object) = (name.replace('_', " "), serde_json::Map::new());
+    for (index, coefficient) in terms {
+        let Some(rows) = rows else {
+            object.insert(index.clone(), digits::interval(&coefficient[0]));
+            answer.line(Line::interval(format!("{label} {index}"), &coefficient[0]));
+            continue;
+        };
+        object.insert(index.clone(), digits::vector(coefficient));
+        rows.iter()
+            .zip(coefficient)
+            .for_each(|(row, x)| answer.line(Line::interval(format!("{label} {index} {row}"), x)));
+    }
+    answer.field(name, object);
 }
 
 impl<S: IntervalScalar> Enclosures<S> {
@@ -27,7 +52,7 @@ impl<S: IntervalScalar> Enclosures<S> {
     }
 
     fn push(&mut self, name: &str, shape: &[usize], values: Vec<S>) {
-        self.0.push(Entry { name: name.to_owned(), shape: shape.to_vec(), values });
+        self.0.push(Entry { name: name.to_owned(), shape: shape.to_vec(), values, indices: Vec::new() });
     }
 
     pub fn scalar(&mut self, name: &str, x: &S) {
@@ -43,6 +68,24 @@ impl<S: IntervalScalar> Enclosures<S> {
         if shape.1 > 0 {
             self.push(name, &[shape.0, shape.1], a.view((0, 0), shape).iter().cloned().collect());
         }
+    }
+
+    /// The coefficients of a jet, unless there are none.
+    pub fn terms(&mut self, name: &str, terms: Vec<(Vec<usize>, &[S])>) {
+        let Some(shape) = terms.first().map(|(_, first)| vec![first.len(), terms.len()]) else { return };
+        let values = terms.iter().flat_map(|term| term.1).cloned().collect();
+        let label = |index: &[usize]| index.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
+        self.0.push(Entry {
+            name: name.to_owned(),
+            shape,
+            values,
+            indices: terms.iter().map(|term| label(&term.0)).collect(),
+        });
+    }
+
+    /// Adds enclosures of other quantities.
+    pub fn append(&mut self, other: Option<Self>) {
+        self.0.extend(other.into_iter().flat_map(|other| other.0));
     }
 
     pub fn get(&self, name: &str) -> Option<&[S]> {
@@ -81,11 +124,20 @@ impl<S: IntervalScalar> Enclosures<S> {
         }
         let numbers: Vec<String> = (1..=system.variables).map(|number| number.to_string()).collect();
         let parameters: Vec<String> = solver.field()?.parameter_names().into_iter().map(str::to_owned).collect();
-        for Entry { name, shape, values } in self.0.iter().filter(|entry| !refinement::is_annotation(&entry.name)) {
+        for Entry { name, shape, values, indices } in
+            self.0.iter().filter(|entry| !refinement::is_annotation(&entry.name))
+        {
             let rows = if name.starts_with("local") { &numbers } else { system.names() };
             match shape[..] {
                 [] => answer.scalar(name, &values[0]),
                 [_] => answer.vector(name, rows, values),
+                [m, _] if m > 0 && !indices.is_empty() => {
+                    let rows = Some(rows).filter(|_| !name.starts_with("return_time"));
+                    report_jet(name, rows, indices.iter().zip(values.chunks_exact(m)), answer);
+                    if name == "parameter_jet" {
+                        answer.field("parameters", parameters.clone());
+                    }
+                }
                 [m, n, ..] if name == "parameter_derivative" => {
                     answer.matrix(name, [rows, &parameters], &DMatrix::from_column_slice(m, n, values));
                     answer.field("parameters", parameters.clone());

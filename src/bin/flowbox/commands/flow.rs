@@ -6,7 +6,7 @@ use super::blocks::Blocks;
 use super::enclosures::Enclosures;
 use super::job::{Job, Scalar, represent, required, solver};
 use super::setup::{Setup, Wish};
-use super::{refinement, tube};
+use super::{jets, refinement, tube};
 use crate::failure::Failure;
 use crate::input::padded_matrix;
 use crate::output::Answer;
@@ -53,10 +53,13 @@ pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     }
     let as_set = |solver: &Solver<S, Dyn>, piece: &Region<S, Dyn>| {
         let set = represent(problem, piece)?;
-        match spec.derivative {
-            true => enclose(solver, &WithDerivative::new(set), &times, derivatives),
-            false => enclose(solver, &set, &times, |_, _| ()),
-        }
+        let jet = spec.jet_degree.map(|degree| jets::of_flow(solver, &set, &times, degree)).transpose()?;
+        let mut end = match spec.derivative {
+            true => enclose(solver, &WithDerivative::new(set), &times, derivatives)?,
+            false => enclose(solver, &set, &times, |_, _| ())?,
+        };
+        end.append(jet);
+        Ok(end)
     };
     let work = |piece: &Region<S, Dyn>| {
         let automatic = |refiner: &Refiner<'_>| {
@@ -65,7 +68,12 @@ pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
             end.vector("state", refined.enclosure().as_slice());
             Ok(refinement::annotated(end, &refined))
         };
-        let end = refinement::enclose((job, shape), (&solver, piece), as_set, (!spec.derivative).then_some(&automatic));
+        let end = refinement::enclose(
+            (job, shape),
+            (&solver, piece),
+            as_set,
+            (!spec.derivative && spec.jet_degree.is_none()).then_some(&automatic),
+        );
         if let Some(panel) = &panel {
             match end.is_ok() && refinement::is_automatic(problem, shape) {
                 true => tube::draw_refined(panel, &refinement::refiner(problem), &solver, piece, &times),

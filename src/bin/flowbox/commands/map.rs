@@ -8,9 +8,9 @@ use flowbox::{
 use super::blocks::Blocks;
 use super::enclosures::Enclosures;
 use super::job::{Job, Scalar, represent, required};
-use super::refinement;
 use super::setup::{Setup, Wish};
 use super::start::{Departing, skipped_passage};
+use super::{jets, refinement};
 use crate::failure::Failure;
 use crate::input::{Problem, System, padded};
 use crate::output::Answer;
@@ -84,9 +84,13 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
         let own = (!shape.is_split).then(|| pose(PoincareMap::from_solver(solver.clone(), map.section().clone())));
         let own = own.as_ref().map(PoincareMap::by_ref);
         let (map, set) = (own.as_ref().unwrap_or(&borrowed), represent(problem, piece)?);
+        let jets = |degree| jets::of_map(map, chart.as_ref(), &set, (degree, system.variables));
+        let jets = problem.map.jet_degree.map(jets).transpose()?;
         let image =
             if problem.map.derivative { map.differentiate(&WithDerivative::new(set))? } else { map.apply(&set)? };
-        Ok(collect(&image, chart.as_ref(), system.variables))
+        let mut part = collect(&image, chart.as_ref(), system.variables);
+        part.append(jets);
+        Ok(part)
     };
     let panel = map.section().panel(job, &pieces.0);
     let hull = Blocks::new(job, &pieces, panel.as_ref(), S::zero())?.hull(answer, |piece| {
@@ -98,7 +102,7 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
             (job, shape),
             (map.solver(), piece),
             as_set,
-            (!problem.map.derivative).then_some(&automatic),
+            (!problem.map.derivative && problem.map.jet_degree.is_none()).then_some(&automatic),
         )
     });
     job.keep(panel, if hull.is_ok() { "Poincaré map" } else { "Poincaré map: failed" });

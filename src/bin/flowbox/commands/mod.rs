@@ -1,9 +1,11 @@
 //! One module for each command. Each hands a problem to the library and fills in the answer.
 
+mod bifurcation;
 mod blocks;
 mod branch;
 mod enclosures;
 mod flow;
+mod jets;
 mod job;
 mod map;
 mod orbit;

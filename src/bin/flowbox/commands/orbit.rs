@@ -4,6 +4,7 @@ use flowbox::linalg::DVector;
 use flowbox::proof::prove_orbit;
 use flowbox::{IntervalScalar, Region, SetKind};
 
+use super::bifurcation::bifurcation;
 use super::job::{Job, required};
 use super::periodic::Findings;
 use super::section::{Map, written_map};
@@ -33,6 +34,9 @@ pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Fa
     }
     let map = written_map::<S>(&job.problem, system)?.with_iterations(spec.iterations);
     let guess = spec.guess.value.iter().map(|point| point.enclose(system.variables)).collect::<Result<Vec<_>, _>>()?;
+    if let Some((kind, name)) = &spec.bifurcation {
+        return bifurcation(job, (*kind, name.text.trim()), &guess, answer);
+    }
     let ranges: Vec<(String, S)> = system.equations.parameter_ranges()?;
     let branch = (!ranges.is_empty()).then(|| branch::prove(job, &ranges, (&guess, spec.iterations))).transpose()?;
     let findings = match &branch {

@@ -23,6 +23,20 @@ pub(super) fn points<S: IntervalScalar>(points: &[DVector<S>]) -> Value {
     points.iter().map(digits::vector).collect()
 }
 
+pub(super) fn report_multipliers<S: IntervalScalar>(multipliers: &[ComplexBox<S>], answer: &mut Answer) {
+    let pair =
+        |value: &ComplexBox<S>| json!({ "re": digits::interval(value.re()), "im": digits::interval(value.im()) });
+    answer.field("multipliers", multipliers.iter().map(pair).collect::<Value>());
+    for (value, number) in multipliers.iter().zip(1..) {
+        if value.im().is_zero() {
+            answer.line(Line::interval(format!("multiplier {number}"), value.re()));
+        } else {
+            answer.line(Line::interval(format!("multiplier {number} re"), value.re()));
+            answer.line(Line::interval(format!("multiplier {number} im"), value.im()));
+        }
+    }
+}
+
 impl<S: IntervalScalar> Findings<S> {
     pub fn of(orbit: &PeriodicOrbit<S, Dyn>) -> Self {
         Self {
@@ -35,25 +49,11 @@ impl<S: IntervalScalar> Findings<S> {
         }
     }
 
-    fn report_multipliers(&self, answer: &mut Answer) {
-        let pair =
-            |value: &ComplexBox<S>| json!({ "re": digits::interval(value.re()), "im": digits::interval(value.im()) });
-        answer.field("multipliers", self.multipliers.iter().map(pair).collect::<Value>());
-        for (value, number) in self.multipliers.iter().zip(1..) {
-            if value.im().is_zero() {
-                answer.line(Line::interval(format!("multiplier {number}"), value.re()));
-            } else {
-                answer.line(Line::interval(format!("multiplier {number} re"), value.re()));
-                answer.line(Line::interval(format!("multiplier {number} im"), value.im()));
-            }
-        }
-    }
-
     pub fn report(&self, names: &[String], answer: &mut Answer) {
         answer.vector("point", names, self.points[0].as_slice());
         answer.scalar("period", &self.period);
         answer.flag("minimal_period", self.minimal);
-        self.report_multipliers(answer);
+        report_multipliers(&self.multipliers, answer);
         answer.word("stability", self.stability.name());
         answer.field("crossings", points(&self.points));
         answer.field("isolating_boxes", self.isolating_boxes.as_deref().map_or(Value::Null, points));

@@ -10,10 +10,12 @@ pub struct FlowSpec {
     pub time: Number,
     pub start: Option<Number>,
     pub derivative: bool,
+    pub jet_degree: Option<usize>,
 }
 
 pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<FlowSpec, Failure> {
     let table = entry.table(&["time", "start", "derivative"])?;
     let start = table.optional("start", |entry| Number::read(entry, system))?;
-    Ok(FlowSpec { time: Number::read(table.require("time")?, system)?, start, derivative: derivative(&table)? })
+    let (derivative, jet_degree) = derivative(&table)?;
+    Ok(FlowSpec { time: Number::read(table.require("time")?, system)?, start, derivative, jet_degree })
 }

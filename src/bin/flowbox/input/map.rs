@@ -11,6 +11,7 @@ use crate::failure::Failure;
 pub struct MapSpec {
     pub iterations: Option<Located<usize>>,
     pub derivative: bool,
+    pub jet_degree: Option<usize>,
     pub origin: Option<Numbers>,
     pub basis: Option<Basis>,
     /// Stands in for `origin` and `basis`.
@@ -19,7 +20,8 @@ pub struct MapSpec {
 
 pub(super) fn read(entry: Entry<'_>, system: &System) -> Result<MapSpec, Failure> {
     let table = entry.table(&["iterations", "derivative", "origin", "basis"])?;
-    let spec = MapSpec { iterations: iterations(&table)?, derivative: derivative(&table)?, ..MapSpec::default() };
+    let (derivative, jet_degree) = derivative(&table)?;
+    let spec = MapSpec { iterations: iterations(&table)?, derivative, jet_degree, ..MapSpec::default() };
     if table.get("basis").is_some_and(Entry::is_text) {
         return Ok(MapSpec { named_basis: Some(NamedBasis::read(&table, "origin", system)?), ..spec });
     }

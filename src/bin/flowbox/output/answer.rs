@@ -45,6 +45,11 @@ impl Answer {
         self.warnings.extend_from_slice(&problem.warnings);
     }
 
+    /// Has the theorem give no value to a parameter that was solved for.
+    pub fn free_parameter(&mut self, problem: &Problem, name: &str) {
+        self.setting = problem.system.in_words(Some(name));
+    }
+
     pub fn describe_settings(&mut self, task: Task, settings: Value) {
         self.provenance.extend([("command".to_owned(), json!(task)), ("settings".to_owned(), settings)]);
     }
@@ -66,7 +71,8 @@ impl Answer {
     }
 
     pub fn assume(&mut self, sentences: &[String]) {
-        self.assumptions.extend_from_slice(sentences);
+        let new: Vec<String> = sentences.iter().filter(|new| !self.assumptions.contains(new)).cloned().collect();
+        self.assumptions.extend(new);
     }
 
     /// The theorem with its assumptions, if the whole problem is proved.

@@ -1,0 +1,193 @@
+//! Polynomials whose terms above a degree are dropped, as an algebra for the Taylor recurrences.
+//!
+//! A value lists the constant and then the other coefficients, or the constant alone. In a *split* algebra a second
+//! list follows, the *driven* part: its terms of degree k are what they would be had the inputs no terms of degree k
+//! but their own driven ones. In a product the two lists differ only in the terms that have a constant as a factor.
+
+use crate::Result;
+use crate::field::{Algebra, Scalars, function_series};
+use crate::interval::{Function, IntervalScalar};
+use crate::monomials::Monomials;
+
+/// The arithmetic of single coefficients.
+pub(crate) trait Arithmetic<S>: Copy {
+    type Number: Clone;
+    type Total: Clone;
+
+    fn number(self, x: &S) -> Self::Number;
+    fn empty(self) -> Self::Total;
+    fn accumulate(self, sum: &mut Self::Total, a: &Self::Number, b: &Self::Number);
+    /// Writes a sum of at most `terms` terms, and leaves it empty.
+    fn take(self, sum: &mut Self::Total, terms: usize, total: &mut Self::Number);
+    /// ab or a², with its sign kept.
+    fn multiply(self, a: &Self::Number, b: Option<&Self::Number>) -> Self::Number;
+    /// f⁽ᵏ⁾(x)/k! for k up to `order`.
+    fn series(self, function: Function, x: &Self::Number, order: usize) -> Result<Vec<Self::Number>>;
+    /// Runs `work` with the arithmetic's instructions enabled.
+    fn run(self, work: impl FnOnce());
+}
+
+impl<S: IntervalScalar> Arithmetic<S> for Scalars {
+    type Number = S;
+    type Total = S;
+
+    fn number(self, x: &S) -> S {
+        x.clone()
+    }
+
+    fn empty(self) -> S {
+        S::zero()
+    }
+
+    #[inline]
+    fn accumulate(self, sum: &mut S, a: &S, b: &S) {
+        sum.add_product(a, b);
+    }
+
+    #[inline]
+    fn take(self, sum: &mut S, _: usize, total: &mut S) {
+        self.finish(sum, total);
+    }
+
+    fn multiply(self, a: &S, b: Option<&S>) -> S {
+        b.map_or_else(|| a.sqr(), |b| a.clone() * b)
+    }
+
+    fn series(self, function: Function, x: &S, order: usize) -> Result<Vec<S>> {
+        if order == 0 { Ok(vec![x.apply(function)?]) } else { function_series(function, x, order) }
+    }
+
+    #[inline(always)]
+    fn run(self, work: impl FnOnce()) {
+        work();
+    }
+}
+
+pub(crate) struct Truncated<'a, C> {
+    arithmetic: C,
+    monomials: &'a Monomials,
+    /// The length of a value that is not constant.
+    length: usize,
+}
+
+pub(crate) struct TruncatedSum<T> {
+    /// The terms that have a constant as a factor, laid out like a value.
+    linear: Vec<T>,
+    /// The others, for each monomial.
+    mixed: Vec<T>,
+    products: usize,
+    /// The most factors of one product that were not constant.
+    varying: usize,
+}
+
+impl<'a, C> Truncated<'a, C> {
+    pub(crate) fn plain(arithmetic: C, monomials: &'a Monomials) -> Self {
+        Self { arithmetic, monomials, length: monomials.len() }
+    }
+
+    pub(super) fn split(arithmetic: C, monomials: &'a Monomials) -> Self {
+        Self { arithmetic, monomials, length: 2 * monomials.len() - 1 }
+    }
+}
+
+impl<S: IntervalScalar, C: Arithmetic<S>> Algebra<S> for Truncated<'_, C> {
+    type Value = Vec<C::Number>;
+    type Sum = TruncatedSum<C::Total>;
+
+    fn constant(&self, x: &S) -> Self::Value {
+        vec![self.arithmetic.number(x)]
+    }
+
+    fn new_sum(&self) -> Self::Sum {
+        let empty = |length: usize| vec![self.arithmetic.empty(); length];
+        TruncatedSum { linear: empty(self.length), mixed: empty(self.monomials.len()), products: 0, varying: 0 }
+    }
+
+    #[inline(never)]
+    fn add_product(&self, sum: &mut Self::Sum, a: &Self::Value, b: &Self::Value) {
+        let (arithmetic, products) = (self.arithmetic, &self.monomials.products[..]);
+        let varying = usize::from(a.len() > 1) + usize::from(b.len() > 1);
+        (sum.products, sum.varying) = (sum.products + 1, sum.varying.max(varying));
+        let (linear, mixed, a, b) = (&mut sum.linear[..], &mut sum.mixed[..], &a[..], &b[..]);
+        arithmetic.run(
+            #[inline(always)]
+            move || {
+                let (a0, b0) = (a[0].clone(), b[0].clone());
+                for (sum, b) in linear.iter_mut().zip(b) {
+                    arithmetic.accumulate(sum, &a0, b);
+                }
+                for (sum, a) in linear[1..].iter_mut().zip(&a[1..]) {
+                    arithmetic.accumulate(sum, a, &b0);
+                }
+                // A term of the highest degree has no other factor left that fits.
+                for (a, places) in a[1..].iter().zip(&products[1..]).take_while(|(_, places)| places.len() > 1) {
+                    // A copy stays in registers while the sums are written.
+                    let a = &a.clone();
+                    for (b, &place) in b[1..].iter().zip(&places[1..]) {
+                        arithmetic.accumulate(&mut mixed[place as usize], a, b);
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn finish(&self, sum: &mut Self::Sum, total: &mut Self::Value) {
+        let (arithmetic, count) = (self.arithmetic, self.monomials.len());
+        let (one, mut part) = (arithmetic.number(&S::one()), arithmetic.number(&S::zero()));
+        total.resize(if sum.varying == 0 { 1 } else { self.length }, part.clone());
+        // A product gives each linear sum at most two terms, and each mixed one at most one for each monomial.
+        let (linear_terms, mixed_terms) = (2 * sum.products + 1, count * sum.products);
+        let first_mixed = if sum.varying == 2 { 1 + self.monomials.variables } else { count };
+        let (linear, mixed) = (&mut sum.linear[..], &mut sum.mixed[..]);
+        arithmetic.run(
+            #[inline(always)]
+            move || {
+                for (place, mixed) in mixed.iter_mut().enumerate().skip(first_mixed) {
+                    arithmetic.take(mixed, mixed_terms, &mut part);
+                    arithmetic.accumulate(&mut linear[place], &part, &one);
+                    if let Some(driven) = linear.get_mut(place + count - 1) {
+                        arithmetic.accumulate(driven, &part, &one);
+                    }
+                }
+                for (total, sum) in total.iter_mut().zip(linear) {
+                    arithmetic.take(sum, linear_terms, total);
+                }
+            },
+        );
+        (sum.products, sum.varying) = (0, 0);
+    }
+
+    /// f(x₀ + u) = Σ f⁽ᵏ⁾(x₀)uᵏ/k!, which ends at the degree since u has no constant.
+    fn apply(&self, function: Function, x: &Self::Value) -> Result<Self::Value> {
+        let order = if x.len() == 1 { 0 } else { self.monomials.degree };
+        let mut series = self.arithmetic.series(function, &x[0], order)?;
+        let mut total = series.split_off(order);
+        if order > 0 {
+            let (mut sum, mut deviation) = (self.new_sum(), x.clone());
+            deviation[0] = self.arithmetic.number(&S::zero());
+            for coefficient in series.into_iter().rev() {
+                self.add_product(&mut sum, &total, &deviation);
+                self.finish(&mut sum, &mut total);
+                total[0] = coefficient;
+            }
+        }
+        Ok(total)
+    }
+
+    fn sharp_product(&self, a: &Self::Value, b: Option<&Self::Value>, product: &mut Self::Value) {
+        if a.len() > 1 || b.is_some_and(|b| b.len() > 1) {
+            let mut sum = self.new_sum();
+            self.add_product(&mut sum, a, b.unwrap_or(a));
+            self.finish(&mut sum, product);
+        } else {
+            product.truncate(1);
+        }
+        product[0] = self.arithmetic.multiply(&a[0], b.map(|b| &b[0]));
+    }
+}
+
+/// One coefficient of a value.
+pub(super) fn entry<S: IntervalScalar>(value: &[S], place: usize) -> S {
+    value.get(place).cloned().unwrap_or_else(S::zero)
+}
