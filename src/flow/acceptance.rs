@@ -18,9 +18,14 @@ pub(super) struct Scheme {
     pub(super) corrected: bool,
 }
 
-/// A length in time units, if it is positive and the quotient is exact, as it is away from underflow and overflow.
-fn in_units(length: f64, unit: f64) -> Option<f64> {
-    Some(length / unit).filter(|theta| (1e-290..1e290).contains(theta))
+/// Whether a length is positive and so far from underflow and overflow that a change of unit is exact.
+fn is_usable(theta: f64, unit: f64) -> bool {
+    (1e-290..1e290).contains(&theta) && (theta * unit).is_normal()
+}
+
+/// The part of a proved length that step control wants, if it is one. The bounds hold for every shorter step too.
+pub(super) fn part_of(proved: f64, wanted: f64, unit: f64) -> f64 {
+    if wanted < proved && is_usable(wanted, unit) { wanted } else { proved }
 }
 
 /// Expands the flow in a unit that step control is content with, and keeps the exponent of that unit.
@@ -50,7 +55,8 @@ pub(super) fn prove_length<S: IntervalScalar, B: IntervalScalar, H: IntervalScal
     let ([shortest, goal], time, unit) = (start.lengths, start.time.convert(), series.unit.abs());
     let expander = &mut *series.expander;
     let (mut length, mut cause) = (search.first_length(goal, unit), None);
-    while let Some(theta) = in_units(length, unit).filter(|_| length >= shortest.min(goal)) {
+    while length >= shortest.min(goal) && is_usable(length / unit, unit) {
+        let theta = length / unit;
         let pad = |variable: usize, first_width: f64| search.pad(variable, first_width);
         let trial = truncation.enclose(expander, (&time, series.unit, theta), scheme.order, pad);
         if trial.is_ok() && scheme.corrected {
@@ -63,8 +69,7 @@ pub(super) fn prove_length<S: IntervalScalar, B: IntervalScalar, H: IntervalScal
         let margin = if trial.is_ok() { search.margin(truncation, theta) } else { f64::NEG_INFINITY };
         cause = trial.err();
         length = match search.next(length, proved, margin) {
-            // The bounds hold for every shorter step too.
-            Next::Take(part) if proved => return Ok(in_units(part, unit).map_or(theta, |part| part.min(theta))),
+            Next::Take(part) if proved => return Ok(part_of(theta, part / unit, unit)),
             Next::Take(_) => break,
             Next::Try(other) => other,
         };

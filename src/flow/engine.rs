@@ -4,6 +4,7 @@
 //! centre, which need many, and above 53 bits also the first terms of the derivative over a thin set.
 
 use super::acceptance::{self, Scheme};
+use super::choice::wrapping::{self, Slopes};
 use super::choice::{Control, Search, terms};
 use super::hermite::Corrector;
 use super::jacobian_head::JacobianHead;
@@ -128,6 +129,10 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         acceptance::expand(&mut self.series, (start, order), &mut self.exponent, search)?;
         self.theta = acceptance::prove_length(&mut self.series, (start, self.scheme), &mut self.truncation, search)?;
         self.expand_slopes(control);
+        let slopes = Slopes { expander: &mut *self.series.expander, order: self.slope_order, room: &mut self.matrix };
+        let unit = self.series.unit.abs();
+        let wanted = wrapping::affordable(control, slopes, &start.range, [self.theta, start.lengths[1] / unit]);
+        self.theta = acceptance::part_of(self.theta, wanted, unit);
         if start.jacobian {
             self.bound_jacobian()?;
         }
@@ -141,8 +146,7 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
                 self.jacobian_head.expand(&start.time, &start.range, self.series.unit, terms)?;
             }
         }
-        // Exact, since θ is a length divided by the unit.
-        Ok(self.theta * self.series.unit.abs())
+        Ok(self.theta * unit)
     }
 
     fn evaluate(&mut self, start: &Start<S>, elapsed: &S, step: &mut Step<S>) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Boxes around the solutions between two instants.
 //!
-//! A function u on [a, b] differs from its chord by −(t − a)(b − t)·u″(ξ)/2 for some ξ between. So it lies in the hull
-//! of its values at the ends, less [0, (b − a)²/4]·u″/2. Only that small term is read from a rough box.
+//! At the share λ of [a, b], a function u differs from its chord by λ(1 − λ)K, with K = −(b − a)²u″(ξ)/2 for some ξ.
+//! Only that small term is read from a rough box.
 
 use super::Cursor;
 use super::choice::slices;
@@ -10,20 +10,24 @@ use crate::interval::IntervalScalar;
 use crate::linalg::{Dimension, Vector};
 use crate::set::RepresentableSet;
 
-/// The values over `times` of a function with these values at the two ends, where `bend` holds half its second derivative.
-pub(crate) fn between_ends<S: IntervalScalar>(times: &S, [first, last]: [&S; 2], bend: &S) -> S {
-    first.hull(last) - times.width().sqr().mul_power_of_two(-2).hull(&S::zero()) * bend
+/// The values of (1 − λ)·`first` + λ·`last` + λ(1 − λ)·`bulge` for λ in [0, 1].
+pub(crate) fn between_ends<S: IntervalScalar>([first, last]: [&S; 2], bulge: &S) -> Result<S> {
+    // λ(1 − λ) is at most ¼, and at most λ and 1 − λ, which loses nothing where the function is monotone.
+    let bulge = bulge.hull(&S::zero());
+    (first.hull(last) + bulge.mul_power_of_two(-2))
+        .refine(&first.hull(&(last.clone() + &bulge)))?
+        .refine(&last.hull(&(first.clone() + bulge)))
 }
 
 impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Cursor<'_, S, D, X> {
     /// A box around the solutions at `times`, within the expansion, from boxes around them at its two ends.
-    fn slice(&mut self, times: &S, [first, last]: [&Vector<S, D>; 2]) -> Result<Vector<S, D>> {
+    pub(crate) fn slice(&mut self, times: &S, [first, last]: [&Vector<S, D>; 2]) -> Result<Vector<S, D>> {
         let mut tube = first.clone();
         self.tube(Some(times), &mut tube)?;
         // The rough box may leave the field's domain, and then it stands.
         if let Ok(bend) = self.solver().field()?.coefficient(&self.clock(times), tube.as_slice(), 2) {
             for (i, side) in tube.iter_mut().enumerate() {
-                *side = side.refine(&between_ends(times, [&first[i], &last[i]], &bend[i]))?;
+                *side = side.refine(&between_ends([&first[i], &last[i]], &-(times.width().sqr() * &bend[i]))?)?;
             }
         }
         Ok(tube)

@@ -12,6 +12,7 @@ pub(super) mod terms;
 #[cfg(test)]
 mod tests;
 mod tolerance;
+pub(super) mod wrapping;
 
 pub(super) use diagnosis::name_singularity;
 pub(crate) use length::shorten;

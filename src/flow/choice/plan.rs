@@ -3,6 +3,7 @@
 use super::length::Pace;
 use super::order::{Wrapping, cheapest_order, order_for};
 use super::tolerance::{Accuracy, corrector_slack};
+use super::wrapping::{Account, least_allowance};
 use crate::choice::{offer, offer_entries};
 use crate::flow::{Method, Settings};
 use crate::interval::IntervalScalar;
@@ -31,6 +32,10 @@ pub(crate) struct Plan {
     pub(super) jacobian_tolerance: Option<f64>,
     /// How far Taylor's remainder may exceed the tolerance, if a corrector follows.
     pub(super) corrector_slack: Option<f64>,
+    /// The share of its width that the set may lose to the length of any step, if that is limited.
+    pub(super) least_allowance: Option<f64>,
+    /// The bits that the order was chosen for.
+    pub(super) bits: f64,
     /// Of the hull's largest entry.
     pub(super) size: f64,
     /// Of each side of the hull, and of the widest.
@@ -51,6 +56,7 @@ pub(crate) struct Control {
     /// The width of the last step's slope, and of the widest so far. A set loses that share of its width in a step.
     slope_width: Option<f64>,
     widest_slope: f64,
+    pub(super) account: Account,
     pub(super) pace: Pace,
     pub(super) plan: Plan,
 }
@@ -67,6 +73,7 @@ impl Control {
             mixes: false,
             slope_width: None,
             widest_slope: f64::NEG_INFINITY,
+            account: Account::FRESH,
             pace: Pace::FRESH,
             plan: Plan::default(),
         }
@@ -74,7 +81,8 @@ impl Control {
 
     /// Forgets earlier runs, so that an answer does not depend on what was computed before.
     pub(crate) fn restart(&mut self) {
-        (self.slope_width, self.widest_slope, self.pace) = (None, f64::NEG_INFINITY, Pace::FRESH);
+        (self.slope_width, self.widest_slope) = (None, f64::NEG_INFINITY);
+        (self.account, self.pace) = (Account::FRESH, Pace::FRESH);
     }
 
     /// Makes the plan for a step from this hull.
@@ -99,7 +107,14 @@ impl Control {
         plan.jacobian_tolerance = self.accuracy.of_jacobian(needs, loss).map(offer);
         let bits = self.accuracy.of_variables(plan, hull, (needs, corrects), loss);
         let bits = bits.max(-plan.jacobian_tolerance.unwrap_or(0.0));
-        let order = self.settings.order.unwrap_or_else(|| order_for(bits, &wrapping, &self.accuracy, needs));
+        // A fixed tolerance decides the length alone.
+        let wraps = self.settings.log2_tolerance.is_none() && plan.width.is_finite();
+        (plan.least_allowance, plan.bits) = (least_allowance(needs).filter(|_| wraps), bits);
+        self.account.expect(wrapping.slope_width);
+        let order = self
+            .settings
+            .order
+            .unwrap_or_else(|| self.account.order(order_for(bits, &wrapping, &self.accuracy, needs)));
         plan.order = offer(order).clamp(1, self.highest_order);
         plan.corrector_slack = offer(corrects && plan.order > 1).then(|| offer(corrector_slack(plan)));
         offer_entries(&mut plan.tolerances);
@@ -137,6 +152,7 @@ impl Control {
         if !self.affine_field {
             let slope_width = widths.iter().enumerate().map(weighted).fold(f64::NEG_INFINITY, f64::max) - blur;
             (self.slope_width, self.widest_slope) = (Some(slope_width), self.widest_slope.max(slope_width));
+            self.account.spend(slope_width);
         }
     }
 }

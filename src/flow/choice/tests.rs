@@ -2,6 +2,7 @@
 
 use super::length::{Pace, shorten};
 use super::tolerance::corrector_gain;
+use super::wrapping::{Account, share_within};
 use super::{Control, Next, Search};
 use crate::flow::{Method, Settings};
 use crate::interval::{DoubleWord, Interval, IntervalScalar};
@@ -44,6 +45,39 @@ fn truncation_stays_just_below_what_wrapping_loses() {
 fn a_calm_stretch_gets_a_higher_order_than_a_rough_one() {
     let order = |slopes: &[f64]| by_default(&[(1.0, 1e-4)], slopes).order();
     assert!(order(&[-12.0, -20.0]) > order(&[-12.0, -12.0]) && order(&[-12.0]) > order(&[-3.0]));
+}
+
+#[test]
+fn a_small_variable_is_accurate_relative_to_its_own_size_or_width() {
+    let tolerance = |y: f64, radius: f64| by_default(&[(1.0, 1e-3), (y, radius)], &[]).plan.tolerances[1];
+    assert!((-160.0..-153.0).contains(&tolerance(2.0_f64.powi(-100), 0.0)));
+    assert!((-130.0..-115.0).contains(&tolerance(2.0_f64.powi(-100), 2.0_f64.powi(-110))));
+    assert!(tolerance(0.0, 0.0) > -60.0 && tolerance(0.0, 1e-300) > -60.0);
+}
+
+#[test]
+fn only_the_avoidable_loss_shortens_a_step() {
+    // A loss that is all in the first term is the same for any steps.
+    assert_eq!(share_within(1e-3, 0.5, 0.5), 1.0);
+    // Over a quarter of the step a gain of 16 is one of 2, and a quarter of the first term is avoidable.
+    assert!((0.22..=0.25).contains(&share_within(0.0026, 0.16, 0.01)));
+    assert!((0.03..1.0).contains(&share_within(1e-3, 0.5, 0.0)));
+}
+
+#[test]
+fn a_long_or_lossy_run_allows_less_and_lowers_its_order() {
+    let (mut account, least) = (Account::FRESH, 1e-4);
+    account.spend(-30.0);
+    assert_eq!(account.allowance(least, 1000.0), None);
+    account.spend(-7.0);
+    let [short, long] = [10.0, 100.0].map(|steps| account.allowance(least, steps).unwrap());
+    assert!((short / long - 10.0).abs() < 1e-9 && account.allowance(least, f64::INFINITY) >= Some(short));
+    account.spend(-1.0);
+    assert_eq!(account.allowance(least, 10.0), Some(least));
+    account.learn(0.25, 16, 20.0);
+    let lowered = account.order(16);
+    account.learn(1.0, lowered, 20.0);
+    assert!((8..16).contains(&lowered) && account.order(16) == lowered + 1);
 }
 
 #[test]

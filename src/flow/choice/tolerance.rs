@@ -26,6 +26,10 @@ const THINNEST_SERIES_SIDE: f64 = 40.0;
 const SMALL_SERIES_BITS: f64 = 7.0;
 /// Above `f64`, it stays this many bits lower still.
 const EXTRA_BITS: f64 = 14.0;
+/// A variable this many bits below the largest is kept accurate relative to its own size or width, since it may grow
+/// again. Below the second of these it counts as zero.
+const SMALL_BITS: f64 = 10.0;
+const VANISHED: f64 = -860.0;
 /// A start at zero says nothing about the size that the solution will have, so it counts as this small.
 const SIZE_OF_ZERO: f64 = -200.0;
 /// Bounds in `f64` are never below 2⁻¹⁰⁰⁰, so a step must be able to do far better than this.
@@ -125,9 +129,13 @@ impl Accuracy {
             }
             .max(self.floor);
             bits = bits.max(scale - tolerance);
+            if self.fixed_tolerance.is_none() && (VANISHED..size - SMALL_BITS).contains(&own_size) {
+                let own = (own_size - self.finest_bits).max(own_width - BELOW_WIDTH);
+                (tolerance, bits) = (tolerance.min(own).max(self.floor), bits.max(own_size - own));
+            }
             if self.fixed_tolerance.is_none() && self.precision > 53.0 {
                 // Whoever pays for more bits wants tightness. At the same order this shortens the steps, which wrap less.
-                tolerance = (tolerance - EXTRA_BITS).max(finest).max(self.floor);
+                tolerance = (tolerance - EXTRA_BITS).max(finest.min(tolerance)).max(self.floor);
             }
             plan.tolerances.push(tolerance);
         }

@@ -1,12 +1,16 @@
 //! The next basis of a frame, and a guess at its inverse.
 
-use crate::choice::offer_entries;
-use crate::interval::logarithm::{exp2, power_of_two};
+use crate::choice::{offer, offer_entries};
+use crate::interval::logarithm::{coarse_log2, exp2, power_of_two};
 use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::approximate;
 
 /// log₂ of the least weight of a direction, whose square must not underflow.
 const LEAST_WEIGHT: i32 = -200;
+/// Errors are graded if some variable's lie this many bits below another's.
+const GRADED_BITS: i32 = 16;
+/// A variable is scaled by no less than 2^this, so that the inverse of a basis stays far from overflow.
+const LEAST_SCALE: i32 = -800;
 
 /// How a frame follows the flow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,6 +60,56 @@ impl Motion {
         offer_entries(inverse);
         sheared
     }
+
+    /// The same for graded errors. The basis is chosen in variables that are scaled to errors of comparable size, since
+    /// turning a frame mixes the rounding of large errors into small ones. `fresh` is the size of each new error.
+    #[inline(never)]
+    pub(crate) fn choose_graded<S: IntervalScalar>(
+        self,
+        [basis, inverse, spare, weights, scales]: [&mut [f64]; 5],
+        coordinates: &[S],
+        fresh: impl Fn(usize) -> f64,
+    ) -> bool {
+        let n = weights.len();
+        weights.iter_mut().enumerate().for_each(|(j, weight)| *weight = row_size(coordinates, n, j));
+        for (i, scale) in scales.iter_mut().enumerate() {
+            *scale = (0..n).map(|j| basis[j * n + i].abs() * weights[j]).fold(fresh(i), f64::max);
+        }
+        let largest = scales.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        for scale in scales.iter_mut() {
+            *scale = power_of_two((coarse_log2(*scale / largest) as i32 + GRADED_BITS).clamp(LEAST_SCALE, 0));
+        }
+        for (column, weight) in basis.chunks_exact_mut(n).zip(&mut *weights) {
+            column.iter_mut().zip(&*scales).for_each(|(entry, scale)| *entry /= scale);
+            let size = column.iter().fold(f64::MIN_POSITIVE, |size, entry| size.max(entry.abs()));
+            column.iter_mut().for_each(|entry| *entry /= size);
+            *weight = (*weight * size / largest).max(power_of_two(LEAST_WEIGHT));
+        }
+        let sheared = self.choose([basis, inverse, spare, weights], |_| ());
+        for (j, (column, inverse)) in basis.chunks_exact_mut(n).zip(inverse.chunks_exact_mut(n)).enumerate() {
+            column.iter_mut().zip(&*scales).for_each(|(entry, scale)| *entry *= scale);
+            inverse.iter_mut().for_each(|entry| *entry /= scales[j]);
+        }
+        sheared
+    }
+}
+
+/// The largest magnitude in row `i` of a matrix of `n` rows.
+#[inline]
+pub(crate) fn row_size<S: IntervalScalar>(matrix: &[S], n: usize, i: usize) -> f64 {
+    let larger = |size: f64, other: f64| if other > size { other } else { size };
+    matrix.chunks_exact(n).map(|column| column[i].to_interval().magnitude()).fold(0.0, larger)
+}
+
+/// Whether the errors in this box, of `n` rows, differ so much between variables that a frame would blur the smallest.
+#[inline]
+pub(crate) fn is_graded<S: IntervalScalar>(hull: &[S], n: usize) -> bool {
+    let (mut least, mut largest) = (f64::INFINITY, 0.0);
+    for i in 0..n {
+        let size = if hull.len() == n { hull[i].to_interval().magnitude() } else { row_size(hull, n, i) };
+        (least, largest) = (if size < least { size } else { least }, if size > largest { size } else { largest });
+    }
+    offer(least * power_of_two(GRADED_BITS) < largest && largest > power_of_two(LEAST_SCALE))
 }
 
 /// Scales the columns to length one and inverts them. Returns whether they are still far from dependent.

@@ -5,7 +5,7 @@ mod small;
 mod tests;
 
 pub(super) use super::choice::basis::Motion;
-use super::choice::basis::weigh;
+use super::choice::basis::{row_size, weigh};
 use super::scratch::Scratch;
 use crate::interval::IntervalScalar;
 use crate::linalg;
@@ -26,6 +26,16 @@ pub(super) struct Transport<'a, S> {
     pub(super) map: &'a [S],
     pub(super) axes: Option<&'a [S]>,
     pub(super) error: &'a [S],
+    /// Whether the variables' errors differ much in size. It only affects the choice of a basis.
+    pub(super) graded: bool,
+}
+
+impl<S: IntervalScalar> Transport<'_, S> {
+    /// Roughly the size of the new error in one variable.
+    fn fresh(&self, i: usize) -> f64 {
+        let (n, size) = (self.rows, |j: usize| row_size(self.error, self.rows, j));
+        self.axes.map_or_else(|| size(i), |axes| (0..n).map(|j| axes[j * n + i].approximate().abs() * size(j)).sum())
+    }
 }
 
 /// Working memory for a frame.
@@ -60,15 +70,20 @@ impl<S: IntervalScalar> Frame<S> {
     }
 
     fn advance_any(&mut self, transport: &Transport<'_, S>, hull: &mut [S], room: &mut Room<S>) -> Result<bool> {
-        let Transport { rows: n, map, axes, error } = *transport;
+        let Transport { rows: n, map, axes, error, graded } = *transport;
         let (square, size) = (n * n, error.len());
         let added = axes.unwrap_or(error);
         let [stack, solved, guess, moved, entered] =
             room.intervals.split([2 * square + added.len(), 2 * square + added.len(), square, size, size]);
         S::matrix_product(&mut stack[..square], map, &self.basis, n);
-        let [basis, inverse, spare, weights] = room.doubles.split([square, square, square, n]);
+        let [basis, inverse, spare, weights, scales] = room.doubles.split([square, square, square, n, n]);
         basis.iter_mut().zip(&*stack).for_each(|(entry, image)| *entry = image.approximate());
-        let sheared = self.motion.choose([basis, inverse, spare, weights], |weights| weigh(&self.coordinates, weights));
+        let sheared = match graded {
+            true => self
+                .motion
+                .choose_graded([basis, inverse, spare, weights, scales], &self.coordinates, |i| transport.fresh(i)),
+            false => self.motion.choose([basis, inverse, spare, weights], |weights| weigh(&self.coordinates, weights)),
+        };
         for (i, (basis, inverse)) in basis.iter().zip(inverse).enumerate() {
             (self.basis[i], guess[i]) = (S::from_f64(*basis), S::from_f64(*inverse));
         }

@@ -18,7 +18,11 @@ pub(super) fn advance<S: IntervalScalar>(
     let frame = cast!(frame, &mut Frame<Interval>).ok()?;
     let axes = transport.axes.map(|axes| cast!(axes, &[Interval])).transpose().ok()?;
     let (map, error) = (cast!(transport.map, &[Interval]).ok()?, cast!(transport.error, &[Interval]).ok()?);
-    dispatch(frame, &Transport { rows: transport.rows, map, axes, error }, cast!(hull, &mut [Interval]).ok()?)
+    dispatch(
+        frame,
+        &Transport { rows: transport.rows, map, axes, error, graded: transport.graded },
+        cast!(hull, &mut [Interval]).ok()?,
+    )
 }
 
 /// Not generic, so that the kernels are compiled once, in this crate.
@@ -36,7 +40,7 @@ pub(super) fn advance_on(
     transport: &Transport<'_, Interval>,
     hull: &mut [Interval],
 ) -> Option<Result<bool>> {
-    let Transport { rows, map, axes, error } = *transport;
+    let Transport { rows, map, axes, error, .. } = *transport;
     // Sizes that do not fit are left to the general case, whose products then give the whole line.
     if [map, axes.unwrap_or(map), &frame.basis].iter().any(|square| square.len() != rows * rows)
         || [error.len(), hull.len()] != [frame.coordinates.len(); 2]
@@ -51,6 +55,20 @@ pub(super) fn advance_on(
     }
 }
 
+/// It takes and returns arrays, so that those of its caller can stay in registers.
+#[inline(never)]
+fn choose_graded<const N: usize>(
+    frame: &Frame<Interval>,
+    transport: &Transport<'_, Interval>,
+    mut basis: [[f64; N]; N],
+) -> ([[f64; N]; N], [[f64; N]; N], bool) {
+    let ([mut inverse, mut spare], [mut weights, mut scales]) = ([[[0.0; N]; N]; 2], [[0.0; N]; 2]);
+    let room =
+        [basis.as_flattened_mut(), inverse.as_flattened_mut(), spare.as_flattened_mut(), &mut weights, &mut scales];
+    let sheared = frame.motion.choose_graded(room, &frame.coordinates, |i| transport.fresh(i));
+    (basis, inverse, sheared)
+}
+
 fn unrolled<const N: usize>(
     cpu: impl Instructions,
     frame: &mut Frame<Interval>,
@@ -61,13 +79,19 @@ fn unrolled<const N: usize>(
         #[inline(always)]
         move || {
             let image = Square::<N>::new(cpu, transport.map).product(cpu, &Square::new(cpu, &frame.basis));
-            let (mut basis, [mut inverse, mut spare]) = (image.midpoints(), [[[0.0; N]; N]; 2]);
-            let room = [basis.as_flattened_mut(), inverse.as_flattened_mut(), spare.as_flattened_mut(), &mut [0.0; N]];
-            let sheared = frame.motion.choose(
-                room,
-                #[inline(always)]
-                |weights| weigh_small::<N>(&frame.coordinates, weights),
-            );
+            let (basis, inverse, sheared) = if transport.graded {
+                choose_graded(frame, transport, image.midpoints())
+            } else {
+                let (mut basis, [mut inverse, mut spare]) = (image.midpoints(), [[[0.0; N]; N]; 2]);
+                let room =
+                    [basis.as_flattened_mut(), inverse.as_flattened_mut(), spare.as_flattened_mut(), &mut [0.0; N]];
+                let sheared = frame.motion.choose(
+                    room,
+                    #[inline(always)]
+                    |weights| weigh_small::<N>(&frame.coordinates, weights),
+                );
+                (basis, inverse, sheared)
+            };
             let (guess, balls) = (Square::from_points(&inverse), Square::from_points(&basis));
             let gain = gain(guess.product(cpu, &balls).distance_from_identity(cpu))?;
             for (entry, &point) in frame.basis[..N * N].iter_mut().zip(basis.as_flattened()) {

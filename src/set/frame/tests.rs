@@ -57,7 +57,7 @@ proptest! {
         spread in proptest::sample::select(vec![0.0, 0.0, 1e-12, 1e-3]),
         // Near zero the map nearly collapses, so that the guess at the inverse is poor.
         rank in proptest::sample::select(vec![1.0, 1e-3, 1e-5, 0.0]),
-        with_axes in any::<bool>(),
+        (with_axes, graded) in any::<(bool, bool)>(),
     ) {
         let [basis, map, axes] = [0, 16, 32].map(|first| numbers[first..][..n * n].to_vec());
         let [coordinates, error] = [48, 48 + 4 * COLUMNS].map(|first| numbers[first..][..n * COLUMNS].to_vec());
@@ -70,7 +70,7 @@ proptest! {
 
         let start = Frame { motion, basis: widened(&basis, 0.0), coordinates: widened(&coordinates, spread) };
         let [map, axes, error] = [map, axes, error].map(|points| widened(&points, spread));
-        let transport = Transport { rows: n, map: &map, axes: with_axes.then_some(&axes), error: &error };
+        let transport = Transport { rows: n, map: &map, axes: with_axes.then_some(&axes), error: &error, graded };
         let run = |advance: &dyn Fn(&mut Frame<Interval>, &mut [Interval]) -> bool| {
             let (mut frame, mut hull) = (start.clone(), vec![Interval::zero(); n * COLUMNS]);
             let sheared = advance(&mut frame, &mut hull);
