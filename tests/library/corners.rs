@@ -98,3 +98,22 @@ fn only_the_middle_of_a_guess_must_lie_in_the_domain() {
     let orbit = flowbox::proof::prove_orbit(&map, &[values::<Interval>(&["[0, 2]", "0"])]).unwrap();
     assert_is(orbit.period(), "2*pi", 12);
 }
+
+#[test]
+fn a_contracting_set_stays_near_its_true_width() {
+    let end = Solver::new(system(&["x' = x*(1 - x)"])).flow(&doubleton(&["[0.18, 0.22]"]), 0, 20).unwrap().hull()[0];
+    let [lower, upper] = ["0.18", "0.22"].map(|x| value::<Interval>(&format!("1/(1 + (1/{x} - 1)*exp(-20))")));
+    assert!(end.contains(&lower.hull(&upper)) && width(&end) < 1.3 * width(&lower.hull(&upper)), "{end}");
+}
+
+#[test]
+fn a_variable_that_dips_far_below_the_others_comes_back_whole() {
+    // The radius falls to exp(−196). Variables that rest make it a case for the general frame.
+    let field = ["s' = 0.5", "x' = (s - 14)*x - y", "y' = x + (s - 14)*y", "u' = 0", "v' = 0"];
+    for (kind, n) in [(SetKind::Doubleton, 3), (SetKind::Tripleton, 3), (SetKind::Tripleton, 5)] {
+        let start = WithDerivative::new(set::<Interval>(kind, &["0", "1", "0", "0.1", "0"][..n]));
+        let end = Solver::new(system(&field[..n])).flow(&start, 0, 56).unwrap();
+        assert_is(&end.hull()[1], "cos(56)", 20);
+        assert_is(&end.derivative()[(2, 1)], "sin(56)", 26);
+    }
+}
