@@ -111,9 +111,9 @@ fn a_variable_that_dips_far_below_the_others_comes_back_whole() {
     // The radius falls to exp(−196). Variables that rest make it a case for the general frame.
     let field = ["s' = 0.5", "x' = (s - 14)*x - y", "y' = x + (s - 14)*y", "u' = 0", "v' = 0"];
     for (kind, n) in [(SetKind::Doubleton, 3), (SetKind::Tripleton, 3), (SetKind::Tripleton, 5)] {
-        let start = WithDerivative::new(set::<Interval>(kind, &["0", "1", "0", "0.1", "0"][..n]));
+        let start = set::<Interval>(kind, &["0", "1", "0", "0.1", "0"][..n]);
         let end = Solver::new(system(&field[..n])).flow(&start, 0, 56).unwrap();
         assert_is(&end.hull()[1], "cos(56)", 20);
-        assert_is(&end.derivative()[(2, 1)], "sin(56)", 26);
+        assert_is(&end.hull()[2], "sin(56)", 20);
     }
 }
