@@ -30,3 +30,7 @@ pub const SHOOTING_UNKNOWNS: usize = 1_500;
 pub const STRETCHES: usize = 100_000;
 /// H-sets among which coverings are proved.
 pub const HSETS: usize = 2_000;
+/// Variables of a system in which chaos is searched for.
+pub const CHAOS_DIMENSION: usize = 20;
+/// Effort of that search.
+pub const EFFORT: usize = 100;

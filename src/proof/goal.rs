@@ -120,6 +120,7 @@ pub struct Goal<'a, S, D> {
     pub(super) region: Region<S, D>,
     pub(super) split: Vec<usize>,
     pub(super) max_pieces: usize,
+    pub(super) seeks_counterexample: bool,
     test: Box<Test<'a, S, D>>,
 }
 
@@ -138,7 +139,13 @@ impl<'a, S: IntervalScalar, D: Dimension> Goal<'a, S, D> {
     /// An error from the test leaves that piece undecided, unless it is bad input or an inconsistency, which end the
     /// attempt.
     pub fn new(region: &Region<S, D>, test: impl Fn(&Region<S, D>) -> Result<Finding> + Send + Sync + 'a) -> Self {
-        Self { region: region.clone(), split: vec![1; region.sides()], max_pieces: 1_000_000, test: Box::new(test) }
+        Self {
+            region: region.clone(),
+            split: vec![1; region.sides()],
+            max_pieces: 1_000_000,
+            seeks_counterexample: true,
+            test: Box::new(test),
+        }
     }
 
     /// Starts from this many equal pieces along each side.
@@ -149,6 +156,11 @@ impl<'a, S: IntervalScalar, D: Dimension> Goal<'a, S, D> {
     /// Gives up once bisection has made this many more pieces. The default is a million.
     pub fn with_max_pieces(self, max_pieces: usize) -> Self {
         Self { max_pieces, ..self }
+    }
+
+    /// Gives up at a piece that resists, without trying the points around it.
+    pub(crate) fn without_counterexample(self) -> Self {
+        Self { seeks_counterexample: false, ..self }
     }
 
     /// The region.

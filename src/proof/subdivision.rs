@@ -144,7 +144,7 @@ impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
     }
 
     fn conclude(&self, pieces: usize, mut ending: Ending<S, D>) -> Result<Outcome<S, D>> {
-        if ending.0 == Status::Undecided {
+        if ending.0 == Status::Undecided && self.goal.seeks_counterexample {
             ending = self.counterexample_near(&ending.1)?.map_or(ending, refuted);
         }
         Ok(Outcome { status: ending.0, pieces, obstacle: Some((ending.1, ending.2)) })

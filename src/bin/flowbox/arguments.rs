@@ -79,6 +79,16 @@ with this in trap.toml:
   box = ["[1.9, 2.1]", 0]
   image = ["x > 1.9", "x < 2.1"]"#;
 
+const CHAOS: &str = r#"Example:
+  flowbox chaos lorenz.toml --certificate horseshoe.toml --plot horseshoe.svg
+
+with this in lorenz.toml:
+  [system]
+  equations = ["x' = 10*(y - x)", "y' = x*(28 - z) - y", "z' = x*y - 8/3*z"]
+  [chaos]
+  start = [1, 1, 1]
+  effort = 1"#;
+
 const MERGE: &str = "\
 Example:
   flowbox prove chaos.toml --shard 1/2 --journal 1.journal
@@ -114,6 +124,9 @@ pub enum Command {
     /// Prove claims about the Poincaré map, subdividing as needed
     #[command(after_help = PROVE)]
     Prove(LongRun),
+    /// Find a horseshoe near the orbit of a point, and prove chaos
+    #[command(after_help = CHAOS)]
+    Chaos(Chaos),
     /// Check that journals cover a whole problem, and give its answer
     #[command(after_help = MERGE)]
     Merge(Merge),
@@ -161,6 +174,15 @@ pub struct LongRun {
     /// Do only share I of N, counted from 1; `flowbox merge` gives the answer
     #[arg(long, value_name = "I/N", requires = "journal")]
     pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+pub struct Chaos {
+    #[command(flatten)]
+    pub run: Run,
+    /// Write the h-sets and their coverings as a problem file, which `flowbox prove` checks
+    #[arg(long, value_name = "FILE.toml", value_hint = ValueHint::FilePath)]
+    pub certificate: Option<PathBuf>,
 }
 
 #[derive(Args)]

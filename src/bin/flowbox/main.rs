@@ -1,10 +1,11 @@
 //! The `flowbox` command: problem files in, reports out. The mathematics is all in the library.
 //!
-//! Work flows one way. `arguments` and `input` read, `backend` and `commands` run the library, and `output`, `plot` and
-//! `journal` record. Those that read or record know nothing of those that run.
+//! Work flows one way. `arguments` and `input` read, `chaos`, `backend` and `commands` run the library, and `output`,
+//! `plot` and `journal` record. Those that read or record know nothing of those that run.
 
 mod arguments;
 mod backend;
+mod chaos;
 mod commands;
 mod failure;
 mod input;
@@ -34,6 +35,7 @@ enum Request<'a> {
     Short(Task, &'a Run),
     Long(Task, &'a LongRun),
     Merge(&'a arguments::Merge),
+    Chaos(&'a arguments::Chaos),
 }
 
 impl Request<'_> {
@@ -41,6 +43,7 @@ impl Request<'_> {
         match *self {
             Self::Short(_, run) | Self::Long(_, LongRun { run, .. }) => &run.common,
             Self::Merge(merge) => &merge.common,
+            Self::Chaos(chaos) => &chaos.run.common,
         }
     }
 
@@ -62,6 +65,7 @@ impl Request<'_> {
                 let (task, journal) = Journal::merge(&merge.journals, &problem)?;
                 (task, None, journal)
             }
+            Self::Chaos(chaos) => (Task::Prove, picture(&chaos.run)?, Journal::default()),
         };
         Ok(Job { task, problem, journal, picture, progress: Progress::start() })
     }
@@ -74,8 +78,11 @@ impl Request<'_> {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.common().threads.map_or(0, usize::from)).build();
         let threads =
             threads.map_err(|error| Failure::bad_input(format!("the threads could not be started: {error}")))?;
-        let job = self.prepare(problem)?;
-        let result = threads.install(|| backend::run(&job, answer));
+        let mut job = self.prepare(problem)?;
+        let result = threads.install(|| match self {
+            Self::Chaos(arguments) => chaos::run(&mut job, arguments, answer),
+            _ => backend::run(&job, answer),
+        });
         answer.describe_other_versions(job.journal.other_versions());
         // A picture of a failure shows where it happened.
         let drawn = job.picture.map_or(Ok(()), Picture::save);
@@ -91,6 +98,7 @@ fn main() -> ExitCode {
         Command::Solve(run) => Request::Short(Task::Solve, run),
         Command::Map(run) => Request::Long(Task::Map, run),
         Command::Prove(run) => Request::Long(Task::Prove, run),
+        Command::Chaos(chaos) => Request::Chaos(chaos),
         Command::Merge(merge) => Request::Merge(merge),
         Command::Completions { shell } => {
             let mut script = Vec::new();

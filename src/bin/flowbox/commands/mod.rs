@@ -23,5 +23,5 @@ pub use job::{Job, Scalar};
 pub use map::map;
 pub use orbit::orbit;
 pub use prove::prove;
-pub use section::check_assertions;
+pub use section::{check_assertions, written_map};
 pub use solve::solve;

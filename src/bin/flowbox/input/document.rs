@@ -6,6 +6,7 @@ use flowbox::Error;
 use toml::Spanned;
 use toml::de::DeValue;
 
+use super::writing::assignment;
 use crate::failure::Failure;
 
 /// Claims in a file, and conditions in a list.
@@ -191,6 +192,12 @@ impl<'a> Entry<'a> {
             (Text::new(key.get_ref().to_string(), key.span(), self.source), Self { key: key.get_ref(), value, ..self })
         };
         Ok(table.iter().map(entry).collect())
+    }
+
+    /// The entries of a table as lines of TOML, but for some keys.
+    pub fn assignments(self, without: &[&str]) -> Result<Vec<String>, Failure> {
+        let kept = self.named()?.into_iter().filter(|(key, _)| !without.contains(&keyword(&key.text).as_str()));
+        Ok(kept.map(|(key, entry)| assignment(&key.text, entry.value.get_ref())).collect())
     }
 
     /// A table that has no keys but the known ones, each at most once.

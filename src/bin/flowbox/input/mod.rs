@@ -1,5 +1,6 @@
 //! Reading a problem: bytes to text, text to TOML, TOML to checked parts.
 
+mod chaos;
 mod claim;
 mod document;
 mod flow;
@@ -18,7 +19,9 @@ mod source;
 mod strategy;
 mod syntax;
 mod system;
+mod writing;
 
+pub use chaos::ChaosSpec;
 pub use claim::{Claim, Demand};
 pub use document::Text;
 pub use hset::{HSetClaim, Statement};
@@ -26,6 +29,7 @@ pub use numbers::{Numbers, padded, padded_matrix};
 pub use problem::{FORMAT, Problem};
 pub use shapes::Shape;
 pub use solve::{End, SolveSpec};
-pub use source::Source;
+pub use source::{LARGEST_FILE, Source};
 pub use strategy::NamedBasis;
 pub use system::System;
+pub use writing::{listed, quoted};

@@ -2,6 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
+use super::chaos::ChaosSpec;
 use super::claim::{self, Claim};
 use super::document::{Entry, Located, keyword};
 use super::flow::{self, FlowSpec};
@@ -33,6 +34,7 @@ pub struct Problem {
     pub flow: Option<FlowSpec>,
     pub map: MapSpec,
     pub orbit: Option<OrbitSpec>,
+    pub chaos: Option<ChaosSpec>,
     pub hsets: Vec<HSetSpec>,
     /// The claims about regions.
     pub solve: Option<SolveSpec>,
@@ -50,7 +52,7 @@ impl Problem {
             entry.count(1..=FORMAT).map_err(|failure| failure.with_advice("a later format needs a later flowbox"))?;
         }
         let file = root.table(&[
-            "format", "system", "section", "set", "solver", "flow", "map", "orbit", "solve", "hset", "claim",
+            "format", "system", "section", "set", "solver", "flow", "map", "orbit", "chaos", "solve", "hset", "claim",
         ])?;
         let system =
             System::read(file.require("system")?, file.optional("solve", solve::unknowns)?.unwrap_or_default())?;
@@ -75,6 +77,7 @@ impl Problem {
             map: file.optional("map", |entry| map::read(entry, &system))?.unwrap_or_default(),
             solve: file.optional("solve", |entry| solve::read(entry, &system))?,
             orbit: file.optional("orbit", |entry| orbit::read(entry, &system))?,
+            chaos: file.optional("chaos", |entry| ChaosSpec::read(entry, &system, &file))?,
             hsets,
             claims,
             hset_claims,

@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::failure::Failure;
 
-const LARGEST_FILE: u64 = 1 << 20;
+pub const LARGEST_FILE: u64 = 1 << 20;
 const RESAVE: &str = "if the file is in another encoding, such as GBK, Big5, Shift JIS or EUC-KR, save it as UTF-8";
 
 pub struct Source {

@@ -54,6 +54,11 @@ impl Answer {
         self.provenance.extend([("command".to_owned(), json!(task)), ("settings".to_owned(), settings)]);
     }
 
+    /// For a command that ends in the task of another.
+    pub fn name_command(&mut self, name: &str) {
+        self.provenance.insert("command".to_owned(), json!(name));
+    }
+
     pub fn describe_other_versions(&mut self, versions: Vec<String>) {
         if !versions.is_empty() {
             self.warn(format!("the answer rests in part on work by flowbox {}", versions.join(", ")));
@@ -93,6 +98,16 @@ impl Answer {
     /// Adds to the JSON answer only.
     pub fn field(&mut self, name: &str, value: impl Into<Value>) {
         self.fields.insert(name.to_owned(), value.into());
+    }
+
+    /// Takes a field out of the JSON answer. One that is not there is null.
+    pub fn take_field(&mut self, name: &str) -> Value {
+        self.fields.shift_remove(name).unwrap_or_default()
+    }
+
+    /// Drops the report's lines and its theorem.
+    pub fn clear_report(&mut self) {
+        (self.lines, self.theorem) = (Vec::new(), None);
     }
 
     /// Adds to the report only.

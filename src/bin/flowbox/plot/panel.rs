@@ -17,6 +17,8 @@ const SHADED_VIEWS: [f64; 3] = [1.2, 3.0, 10.0];
 pub enum Role {
     /// Where a claim's conditions are false.
     Forbidden,
+    /// A point of an orbit that was followed in floating point.
+    Sample,
     Set,
     HSet,
     Tube,
@@ -30,8 +32,9 @@ pub enum Role {
 }
 
 impl Role {
-    pub(super) const ALL: [Self; 10] = [
+    pub(super) const ALL: [Self; 11] = [
         Self::Forbidden,
+        Self::Sample,
         Self::Set,
         Self::HSet,
         Self::Tube,

@@ -28,6 +28,7 @@ impl Role {
     fn legend(self) -> &'static str {
         match self {
             Self::Forbidden => "ruled out for images",
+            Self::Sample => "sampled orbit",
             Self::Set => "whole set",
             Self::HSet => "h-sets",
             Self::Exit => "images of exit sides",
@@ -45,7 +46,7 @@ impl Role {
             Self::Forbidden => RGBColor(250, 220, 220),
             Self::HSet => RGBColor(20, 70, 170),
             Self::Exit => RGBColor(130, 30, 150),
-            Self::Set => RGBColor(150, 150, 150),
+            Self::Sample | Self::Set => RGBColor(150, 150, 150),
             Self::Tube => RGBColor(0, 140, 110),
             Self::Piece => RGBColor(110, 170, 220),
             Self::Image | Self::Crossing => RGBColor(215, 110, 0),
