@@ -133,3 +133,12 @@ fn a_zonotope_holds_its_corners() {
         assert!(holds(moved.transform(&DMatrix::from_fn(1, 2, |_, j| Interval::point(normal[j])))[0], &reach));
     });
 }
+
+#[test]
+fn a_parallelepiped_holds_the_zonotope_in_any_frame() {
+    crate::choice::wild::run(0, 0.5, || {
+        for edges in (0..2000).flat_map(|_| Zonotope::new(1, vec![1.0, 2.0]).parallelepiped()) {
+            assert!(edges[0].magnitude() >= 3.0, "{edges}");
+        }
+    });
+}

@@ -5,10 +5,9 @@
 use nalgebra::DMatrix;
 
 use super::choice::{frame_around, longest_first};
-use crate::Result;
 use crate::choice::offer_entries;
 use crate::interval::{Interval, IntervalScalar};
-use crate::linalg;
+use crate::{Error, Result, linalg};
 
 #[derive(Clone, Debug)]
 pub(super) struct Zonotope {
@@ -83,6 +82,10 @@ impl Zonotope {
         let n = self.hull.len();
         let (mut scales, mut axes) = frame_around(self.vectors.clone(), n);
         [&mut scales[..], axes.as_mut_slice()].into_iter().for_each(offer_entries);
+        // B must be invertible. A zero would also cancel the infinite radius that it causes.
+        if scales.contains(&0.0) {
+            return Err(Error::not_proved("the frame of the remainder is singular"));
+        }
         let (scale, axes) = (|i: usize| Interval::point(scales[i]), axes.map(Interval::point));
         // The vectors are scaled first, since the product of a tiny one with the inverse could underflow.
         let scaled = self.columns().map_with_location(|i, _, entry| entry / scale(i));
