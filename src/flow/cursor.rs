@@ -204,6 +204,18 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Cursor<'a, 
         }
     }
 
+    /// Calls `visit` at each step up to the point `last`, with the time at which the step ends, while it returns `true`.
+    pub(crate) fn each_step(&mut self, last: &S, mut visit: impl FnMut(&mut Self, &S) -> Result<bool>) -> Result<()> {
+        loop {
+            let horizon = self.expand(Some(last))?;
+            let until = if horizon.certainly_lt(last) { horizon } else { last.clone() };
+            if !visit(self, &until)? || until == *last {
+                return Ok(());
+            }
+            self.advance(until)?;
+        }
+    }
+
     /// The set at a narrow interval of times, none of them before now.
     pub(crate) fn reach(&mut self, times: &S) -> Result<X> {
         if *times != self.now && !times.certainly_le(&self.seek(times)?) {

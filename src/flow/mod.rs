@@ -22,3 +22,4 @@ pub use settings::{Method, Settings};
 pub use solver::Solver;
 pub use trajectory::Trajectory;
 pub(crate) use truncation::CUTS;
+pub(crate) use tube::between_ends;

@@ -93,6 +93,8 @@ impl<S, D> Outcome<S, D> {
     }
 }
 
+/// Proposes the coordinates of a point of a region at which the goal is most likely to be false.
+type Suspect<'a, S, D> = dyn Fn(&Region<S, D>) -> Option<Vec<f64>> + Send + Sync + 'a;
 type Test<'a, S, D> = dyn Fn(&Region<S, D>) -> Result<Finding> + Send + Sync + 'a;
 
 /// A statement about every point of a region, to be proved by adaptive subdivision on rayon's threads.
@@ -122,6 +124,7 @@ pub struct Goal<'a, S, D> {
     pub(super) max_pieces: usize,
     pub(super) seeks_counterexample: bool,
     test: Box<Test<'a, S, D>>,
+    pub(super) suspect: Option<Box<Suspect<'a, S, D>>>,
 }
 
 impl<S: fmt::Debug, D: fmt::Debug> fmt::Debug for Goal<'_, S, D> {
@@ -145,7 +148,12 @@ impl<'a, S: IntervalScalar, D: Dimension> Goal<'a, S, D> {
             max_pieces: 1_000_000,
             seeks_counterexample: true,
             test: Box::new(test),
+            suspect: None,
         }
+    }
+
+    pub(super) fn with_suspect(self, suspect: impl Fn(&Region<S, D>) -> Option<Vec<f64>> + Send + Sync + 'a) -> Self {
+        Self { suspect: Some(Box::new(suspect)), ..self }
     }
 
     /// Starts from this many equal pieces along each side.

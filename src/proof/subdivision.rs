@@ -143,6 +143,15 @@ impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
         Ok(points.into_iter().zip(verdicts).find(|pair| pair.1 == Verdict::No).map(|pair| pair.0))
     }
 
+    /// Tries the point that the goal suspects most, held within its region.
+    fn suspected_counterexample(&self) -> Result<Option<Region<S, D>>> {
+        let whole = &self.goal.region;
+        let Some(point) = self.goal.suspect.as_ref().and_then(|suspect| suspect(whole)) else { return Ok(None) };
+        let within = |(x, bounds): (f64, &Interval)| Interval::point(x.max(bounds.inf()).min(bounds.sup()));
+        let point = whole.with_ranges(&point.into_iter().zip(whole.ranges()).map(within).collect::<Vec<_>>())?;
+        Ok((verdict(&self.look(&point, None)?) == Verdict::No).then_some(point))
+    }
+
     fn conclude(&self, pieces: usize, mut ending: Ending<S, D>) -> Result<Outcome<S, D>> {
         if ending.0 == Status::Undecided && self.goal.seeks_counterexample {
             ending = self.counterexample_near(&ending.1)?.map_or(ending, refuted);
@@ -153,6 +162,9 @@ impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
     pub(super) fn run(&self) -> Result<Outcome<S, D>> {
         let Goal { region, split, max_pieces, .. } = self.goal;
         let mut cells = 0..region.piece_count(split)?;
+        if let Some(point) = self.suspected_counterexample()? {
+            return self.conclude(0, refuted(point));
+        }
         let (mut stack, mut proved, mut bisections): (Vec<Piece<S, D>>, usize, usize) = (Vec::new(), 0, 0);
         loop {
             let mut batch: Vec<Piece<S, D>> = stack.drain(stack.len().saturating_sub(BATCH)..).rev().collect();

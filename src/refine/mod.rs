@@ -29,7 +29,6 @@ use custom::Custom;
 use flight::{Flight, Landing};
 pub(crate) use mapped::Mapped;
 use timed::Timed;
-#[expect(unused_imports, reason = "claims about the flow will use it")]
 pub(crate) use verdict::follow;
 
 /// What a piece gives: a box, perhaps with more that is known of it.

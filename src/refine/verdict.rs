@@ -57,7 +57,6 @@ pub(super) fn settle<S: IntervalScalar, D: Dimension>(
 /// the parameters' ranges, those times cover all from `start` to the last of `end`. They are counted from the start, and
 /// are among the final ones if the flag is set. The result is `Yes` if `visit` said so of all that. It is `No` as soon as
 /// `visit` says so, which may be of only a part of the region.
-#[expect(dead_code, reason = "claims about the flow will use it")]
 pub(crate) fn follow<S: IntervalScalar, D: Dimension>(
     solver: &Solver<S, D>,
     region: &Region<S, D>,

@@ -4,6 +4,7 @@ mod answers;
 mod conditions;
 mod examples;
 mod failures;
+mod flow_claims;
 mod formulas;
 mod fuzz;
 mod hsets;

@@ -3,3 +3,4 @@
 pub(super) mod cuts;
 pub(super) mod margins;
 pub(super) mod probes;
+pub(super) mod suspect;

@@ -4,6 +4,7 @@ mod bifurcations;
 mod branches;
 mod claims;
 mod covering;
+mod flow_claims;
 mod orbits;
 mod subdivision;
 mod zeros;

@@ -33,6 +33,15 @@ impl Number {
         self.value.ends().map_err(|error| self.text.locate(error))
     }
 
+    pub(super) fn is_range(&self) -> bool {
+        self.value.is_range()
+    }
+
+    /// As written.
+    pub fn in_words(&self) -> &str {
+        &self.text.text
+    }
+
     pub fn enclose<S: IntervalScalar>(&self) -> Result<S, Failure> {
         self.ends().map(|[lower, upper]: [S; 2]| lower.hull(&upper))
     }

@@ -6,6 +6,7 @@ use super::chaos::ChaosSpec;
 use super::claim::{self, Claim};
 use super::document::{Entry, Located, keyword};
 use super::flow::{self, FlowSpec};
+use super::flow_claim::FlowClaim;
 use super::hset::{HSetClaim, HSetSpec};
 use super::map::{self, MapSpec};
 use super::numbers::Numbers;
@@ -40,6 +41,7 @@ pub struct Problem {
     pub solve: Option<SolveSpec>,
     pub claims: Vec<Claim>,
     pub hset_claims: Vec<HSetClaim>,
+    pub flow_claims: Vec<FlowClaim>,
 }
 
 impl Problem {
@@ -59,10 +61,11 @@ impl Problem {
         let section = file.optional("section", |entry| SectionSpec::read(entry, &system))?;
         let hsets =
             file.optional("hset", |entry| HSetSpec::read_all(entry, &system, section.as_ref()))?.unwrap_or_default();
-        let (mut claims, mut hset_claims) = (Vec::new(), Vec::new());
+        let (mut claims, mut hset_claims, mut flow_claims) = (Vec::new(), Vec::new(), Vec::new());
         for (entry, number) in file.optional("claim", Entry::one_or_more)?.unwrap_or_default().into_iter().zip(1..) {
             match HSetClaim::is_meant(entry)? {
                 true => hset_claims.push(HSetClaim::read(entry, &system, &hsets, number)?),
+                false if FlowClaim::is_meant(entry)? => flow_claims.push(FlowClaim::read(entry, &system, number)?),
                 false => claims.push(claim::read(entry, &system, number)?),
             }
         }
@@ -81,6 +84,7 @@ impl Problem {
             hsets,
             claims,
             hset_claims,
+            flow_claims,
             system,
         };
         check_strategies(&problem)?;
