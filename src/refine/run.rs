@@ -137,7 +137,13 @@ impl Refiner<'_> {
         let can_curve = problem.can_curve() && solver.settings().method() == crate::Method::Taylor && !is_point;
         // Where a part fails, how far the whole set got is still worth knowing.
         let of_whole = |error: crate::Error| error.reached_as(first.as_ref().err());
-        run.refine(&whole, &first, can_curve).map_err(of_whole)?;
+        match run.refine(&whole, &first, can_curve) {
+            // A point may run into a limit that the whole set did not.
+            Err(error) if is_curable(&error) && first.is_ok() => {
+                (run.hull, run.stack, run.pieces) = (None, Vec::new(), 1)
+            }
+            outcome => outcome.map_err(of_whole)?,
+        }
         work::spend(run.spent);
 
         let left = std::mem::take(&mut run.stack);

@@ -13,6 +13,9 @@ const BITS_AFTER_FAILURE: f64 = 7.0;
 const SETBACKS_BEFORE_CUT: f64 = 2.0;
 /// log₂ of the least share of its width that a polynomial set can lose in a step.
 const FINEST_LOSS: f64 = -46.0;
+/// Refining stops if the excess has not fallen to this share in so many attempts.
+const MARKED_FALL: f64 = 0.85;
+const MOST_IDLE_ATTEMPTS: usize = 5;
 /// A part of a claim's piece is given up after so many setbacks.
 const SETBACKS_OF_A_CLAIM: usize = 12;
 /// An axis is not cut below 2^this of the whole.
@@ -31,15 +34,17 @@ pub(in crate::refine) struct Plan {
     log2_loss: Option<f64>,
     /// The attempts with a polynomial set that have fallen short.
     setbacks: usize,
+    /// The excess when it last fell markedly, and the attempts since.
+    progress: (f64, usize),
 }
 
 impl Plan {
     pub(in crate::refine) fn new(can_curve: bool) -> Self {
-        Self { can_curve, log2_loss: None, setbacks: 0 }
+        Self { can_curve, log2_loss: None, setbacks: 0, progress: (f64::INFINITY, 0) }
     }
 
     pub(in crate::refine) fn first_curved() -> Self {
-        Self { can_curve: true, log2_loss: Some(FIRST_LOSS), setbacks: 0 }
+        Self { log2_loss: Some(FIRST_LOSS), ..Self::new(true) }
     }
 
     /// The next plan for a part of a piece. Unless it `persists`, the caller cuts the region, and only parameters are cut here.
@@ -62,14 +67,23 @@ impl Plan {
     }
 
     /// The next plan and the axis to cut, if any, after a failure or an enclosure that was `excess` times too far out.
-    pub(in crate::refine) fn next(&self, axis: Option<usize>, excess: Option<f64>) -> Option<(Self, Option<usize>)> {
+    ///
+    /// There is none once refining has stopped helping, as when all that is left is rounding.
+    pub(in crate::refine) fn next(mut self, axis: Option<usize>, excess: Option<f64>) -> Option<(Self, Option<usize>)> {
+        if let Some(excess) = excess {
+            let (best, idle) = self.progress;
+            self.progress = if excess < MARKED_FALL * best { (excess, 0) } else { (best, idle + 1) };
+            if self.progress.1 > MOST_IDLE_ATTEMPTS {
+                return None;
+            }
+        }
         let Some(loss) = self.log2_loss else {
             let log2_loss = self.can_curve.then_some(FIRST_LOSS);
-            return Some((Self { log2_loss, ..*self }, if self.can_curve { None } else { Some(axis?) }));
+            return Some((Self { log2_loss, ..self }, if self.can_curve { None } else { Some(axis?) }));
         };
         let finer =
             (loss - excess.map_or(BITS_AFTER_FAILURE, |excess| (log2(excess) + 3.0).clamp(3.0, 14.0))).max(FINEST_LOSS);
-        let next = Self { log2_loss: Some(finer), setbacks: self.setbacks + 1, ..*self };
+        let next = Self { log2_loss: Some(finer), setbacks: self.setbacks + 1, ..self };
         if finer < loss && self.setbacks < SETBACKS_BEFORE_CUT as usize {
             return Some((next, None));
         }

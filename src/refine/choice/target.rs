@@ -11,6 +11,14 @@ const DEFAULT_SHARE: f64 = 0.22;
 /// log₂ of the share of the widest side that counts as nothing: by default, and with an excess.
 const NEGLIGIBLE: [i32; 2] = [-10, -44];
 
+/// So many last bits of a side count as rounding in any case, and so does anything below 2^`UNDERFLOW`.
+const LAST_BITS: f64 = 9.0;
+const UNDERFLOW: f64 = -900.0;
+/// The width of a point's enclosure is rounding if it lies within so many last bits.
+const ROUNDED_BITS: f64 = 16.0;
+/// A set may then stick out by this many bits more, and otherwise by as many fewer.
+const SET_OVER_POINT: f64 = 3.0;
+
 #[derive(Clone, Copy)]
 pub(in crate::refine) struct Target {
     share: f64,
@@ -39,7 +47,10 @@ impl Target {
         for (index, (outer, side)) in outer.iter().zip(attained).enumerate() {
             // A range of times or a moving section makes points wide, and that is no rounding.
             let (noise, size) = (side.log2_noise, side.seen.approximate_log2());
-            let rounding = (noise + 4.0).min((size + 12.0 - f64::from(S::PRECISION)).max(noise - 3.0));
+            let last_bit = size - f64::from(S::PRECISION);
+            let rounding =
+                if noise < last_bit + ROUNDED_BITS { noise + SET_OVER_POINT } else { noise - SET_OVER_POINT };
+            let rounding = rounding.max(last_bit + LAST_BITS).max(UNDERFLOW);
             let slack = widest.mul_power_of_two(NEGLIGIBLE[usize::from(self.is_proved)]) + S::from_f64(exp2(rounding));
             let room = (side.seen.width() * S::from_f64(self.share) + &slack).approximate();
             let beyond = [side.seen.lower() - outer.lower(), outer.upper() - side.seen.upper()];

@@ -10,8 +10,8 @@ use crate::set::polynomial::terms::{Terms, Thresholds};
 
 /// A product costs far less than a term that is kept, so products this many times smaller are still formed.
 const TERM_OVER_PRODUCT: f64 = 8.0;
-/// A step may always lose this share of the errors already made.
-const SHARE_OF_ERRORS: f64 = 0.01;
+/// Step k may always lose 1/(k + this) of the errors already made, by which they grow only in proportion to k.
+const EARLY_STEPS: f64 = 80.0;
 /// log₂ of the share of a step's loss that goes to truncating the series in time.
 const TRUNCATION_IN_TIME: f64 = -2.0;
 /// log₂ of the share of a component's spread that a step may lose, by default and at a fixed degree.
@@ -53,7 +53,7 @@ impl Sizes {
     }
 }
 
-/// All but the count are base-2 logarithms.
+/// All but the counts are base-2 logarithms.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::set::polynomial) struct Accuracy {
     /// The share of a component's spread that a step may lose.
@@ -64,6 +64,7 @@ pub(in crate::set::polynomial) struct Accuracy {
     pub(in crate::set::polynomial) inflation: f64,
     /// The same for the last step alone.
     pub(in crate::set::polynomial) strain: f64,
+    pub(in crate::set::polynomial) steps: usize,
     pub(in crate::set::polynomial) most_terms: usize,
 }
 
@@ -71,16 +72,17 @@ impl Accuracy {
     pub(in crate::set::polynomial) fn new(degree: Option<usize>) -> Self {
         let (wanted, most_terms) =
             degree.map_or((DEFAULT_LOSS, DEFAULT_TERMS), |_| (LOSS_AT_FIXED_DEGREE, limits::TERMS));
-        Self { wanted, affordable: DEFAULT_LOSS, inflation: 0.0, strain: 0.0, most_terms }
+        Self { wanted, affordable: DEFAULT_LOSS, inflation: 0.0, strain: 0.0, steps: 0, most_terms }
     }
 
     pub(in crate::set::polynomial) fn of_loss(wanted: f64) -> Self {
-        Self { wanted, affordable: wanted, inflation: 0.0, strain: 0.0, most_terms: limits::TERMS }
+        Self { wanted, affordable: wanted, inflation: 0.0, strain: 0.0, steps: 0, most_terms: limits::TERMS }
     }
 
     /// What a step may lose of a component.
     fn allowance(&self, sizes: Sizes) -> f64 {
-        (exp2(self.wanted.max(self.affordable)) * sizes.spread).max(SHARE_OF_ERRORS * (sizes.named + sizes.fresh))
+        (exp2(self.wanted.max(self.affordable)) * sizes.spread)
+            .max((sizes.named + sizes.fresh) / (EARLY_STEPS + self.steps as f64))
     }
 
     /// log₂ of the truncation error in time that suits the widest component.
@@ -101,6 +103,7 @@ impl Accuracy {
 
     /// Learns from a step that left at most `terms` in a component, and lost this share of a spread to the degree.
     pub(in crate::set::polynomial) fn observe(&mut self, terms: usize, lost_to_degree: f64) {
+        self.steps = self.steps.saturating_add(1);
         let crowding = (4.0 * log2(terms as f64 / self.most_terms as f64)).clamp(-2.0, 4.0);
         self.affordable = (self.wanted.max(self.affordable) + crowding).max(log2(lost_to_degree) - 3.0).min(-6.0);
     }
