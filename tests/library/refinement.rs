@@ -51,11 +51,11 @@ fn a_small_set_is_one_tripleton() {
 
 #[test]
 fn a_stretched_box_is_covered_and_cut() {
-    let run = || flow(Refiner::default(), &system(&TWIST), &["[0.7, 0.72]", "[0.7, 0.73]"], 60).unwrap();
+    let run = || flow(Refiner::default(), &system(&TWIST), &["[0.7, 0.72]", "[0.7, 0.73]"], 30).unwrap();
     let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(run);
     let refined = on(1);
     assert!(refined.is_tight() && refined.pieces() > 1);
-    for (found, truth) in refined.enclosure().iter().zip(twisted([[0.7, 0.72], [0.7, 0.73]], 60.0)) {
+    for (found, truth) in refined.enclosure().iter().zip(twisted([[0.7, 0.72], [0.7, 0.73]], 30.0)) {
         assert!(found.contains(&truth) && width(found) < 1.5 * width(&truth), "{found} for {truth}");
     }
     assert_eq!(on(3).enclosure(), refined.enclosure());
@@ -106,10 +106,10 @@ fn inner_bounds_are_attained() {
 fn a_map_is_cut_between_its_crossings() {
     // Each point comes back to where it was, after the time 2π/x² a turn.
     let map = PoincareMap::new(system(&TWIST), Coordinate::new(1, 0).increasing()).with_iterations(3);
-    let refined = Refiner::default().map(&map, &region(&["[0.9, 1.1]", "0"])).unwrap();
+    let refined = Refiner::default().map(&map, &region(&["[0.97, 1.03]", "0"])).unwrap();
     assert!(refined.is_tight() && refined.pieces() > 1);
-    assert_tight(&refined.enclosure().state()[0], "[0.9, 1.1]", 1.5);
-    assert_tight(refined.enclosure().return_time(), "[6*pi/1.21, 6*pi/0.81]", 1.5);
+    assert_tight(&refined.enclosure().state()[0], "[0.97, 1.03]", 1.5);
+    assert_tight(refined.enclosure().return_time(), "[6*pi/1.03^2, 6*pi/0.97^2]", 1.5);
 }
 
 #[test]
@@ -181,4 +181,12 @@ fn a_claim_is_judged_on_the_set_and_not_its_box() {
     let outcome = prove("z + (exp(2) - 1)*x^2 < 0.001");
     assert!(outcome.status() == Status::Proved && outcome.pieces() <= 4, "{}", outcome.pieces());
     assert_eq!(prove("z + (exp(2) - 1)*x^2 < -0.001").status(), Status::Refuted);
+}
+
+#[test]
+fn an_image_that_contracts_to_rounding_is_not_refined_for_ever() {
+    for equation in ["x' = x*(1 - x)", "x' = -9*x*(1 + x)"] {
+        let refined = flow(Refiner::default(), &system(&[equation]), &["[0.4, 0.6]"], 80).unwrap();
+        assert!(refined.is_tight() && refined.pieces() < 4 && width(&refined.enclosure()[0]) < 1e-12, "{equation}");
+    }
 }

@@ -22,7 +22,10 @@ const BELOW_OWN_WIDTH: f64 = 7.0;
 const THINNEST_SIDE: f64 = 12.0;
 /// For a set that runs the series, a side counts as at most this many bits below the widest.
 const THINNEST_SERIES_SIDE: f64 = 40.0;
-/// And a small variable may lack this many of its last bits.
+/// Its order follows this share of the bits, since long steps strain it. Thin sides add at most so many bits to those.
+const SERIES_SHARE: f64 = 0.8;
+const THIN_SERIES_BITS: f64 = 6.0;
+/// A small variable of such a set may lack this many of its last bits.
 const SMALL_SERIES_BITS: f64 = 7.0;
 /// Above `f64`, it stays this many bits lower still.
 const EXTRA_BITS: f64 = 14.0;
@@ -138,6 +141,9 @@ impl Accuracy {
                 tolerance = (tolerance - EXTRA_BITS).max(finest.min(tolerance)).max(self.floor);
             }
             plan.tolerances.push(tolerance);
+        }
+        if needs.series_tolerance.is_some() && width.is_finite() {
+            return SERIES_SHARE * bits.min(size - loose + THIN_SERIES_BITS);
         }
         bits
     }

@@ -10,7 +10,7 @@ use crate::set::polynomial::model::Model;
 use crate::set::polynomial::monomial::{Monomial, holds_error};
 
 /// The remainder is named once it has been inflated by this many bits,
-const MOST_INFLATION: f64 = 2.0;
+const MOST_INFLATION: f64 = 1.5;
 /// unless it is below this share of the named errors.
 const LEAST_FRESH: f64 = 0.1;
 /// So many errors for each variable of the system are then kept.
