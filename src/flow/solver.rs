@@ -40,6 +40,11 @@ pub struct Solver<S, D> {
     dimension: PhantomData<fn() -> D>,
 }
 
+fn fresh_id() -> u64 {
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    COUNT.fetch_add(1, Ordering::Relaxed)
+}
+
 impl<S: Clone, D> Clone for Solver<S, D> {
     fn clone(&self) -> Self {
         Self { field: self.field.clone(), settings: self.settings.clone(), idle: Arc::clone(&self.idle), ..*self }
@@ -55,11 +60,10 @@ impl<S, D> fmt::Debug for Solver<S, D> {
 impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
     /// Traces the field. If that fails, every call returns the reason.
     pub fn new(field: impl VectorField<Dim = D>) -> Self {
-        static COUNT: AtomicU64 = AtomicU64::new(0);
         Self {
             field: Evaluator::new(&field).map(Arc::new),
             settings: Settings::default(),
-            id: COUNT.fetch_add(1, Ordering::Relaxed),
+            id: fresh_id(),
             idle: Arc::default(),
             is_impatient: false,
             dimension: PhantomData,
@@ -87,15 +91,28 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
         Self { is_impatient: true, ..self.clone() }
     }
 
-    /// The solver for parts of the parameters' ranges. They count as the same unknowns, which only a set that knows
-    /// its own part of them may go on following.
+    /// The solver for parts of the parameters' ranges, which count as new unknowns unless the ranges are the same.
     pub(crate) fn with_parameters(&self, ranges: &[S]) -> Result<Self> {
+        self.narrowed(ranges, fresh_id())
+    }
+
+    /// The same, but they count as the same unknowns. Only a set that knows its own part of them may go on with it.
+    pub(crate) fn with_same_parameters(&self, ranges: &[S]) -> Result<Self> {
+        self.narrowed(ranges, self.id)
+    }
+
+    fn narrowed(&self, ranges: &[S], id: u64) -> Result<Self> {
         let field = self.field()?;
         crate::error::check_size("the list of parameters", ranges.len(), field.parameters().len())?;
         if field.parameters() == ranges {
             return Ok(self.clone());
         }
-        Ok(Self { field: Ok(Arc::new(field.with_parameters(ranges.to_vec()))), idle: Arc::default(), ..self.clone() })
+        Ok(Self {
+            field: Ok(Arc::new(field.with_parameters(ranges.to_vec()))),
+            id,
+            idle: Arc::default(),
+            ..self.clone()
+        })
     }
 
     pub(super) fn borrow_stepper(&self) -> Result<Box<Stepper<S>>> {

@@ -60,7 +60,7 @@ impl<S: IntervalScalar, D: Dimension> Flight<S, D> {
 
     /// The solver for the parameters that the flight stands for.
     pub(super) fn solver(&self, whole: &Solver<S, D>) -> Result<Solver<S, D>> {
-        whole.with_parameters(&self.cell()?.parameters)
+        whole.with_same_parameters(&self.cell()?.parameters)
     }
 
     /// Turns values of the set's variables into coordinates along the axes of the cell.

@@ -8,7 +8,7 @@ use super::flight::{Flight, Landing};
 use super::{Enclosure, is_curable};
 use crate::interval::IntervalScalar;
 use crate::linalg::Dimension;
-use crate::{Result, work};
+use crate::{Error, Result, work};
 
 enum Way<S: IntervalScalar, D: Dimension> {
     Plain(Cell<S, D>),
@@ -51,7 +51,9 @@ impl<S: IntervalScalar, D: Dimension, T: Enclosure<S>> Part<S, D, T> {
         outcome: Result<T>,
         excess: Option<f64>,
     ) -> Result<Vec<Self>> {
-        let Some((plan, axis)) = self.plan.next(axis, excess) else { return Ok(Vec::new()) };
+        let Some((plan, axis)) = self.plan.after(outcome.as_ref().err().map(Error::kind)).next(axis, excess) else {
+            return Ok(Vec::new());
+        };
         let cells = cell.cut(axis)?;
         let fallback =
             if outcome.is_err() && self.fallback.is_ok() { Arc::clone(&self.fallback) } else { Arc::new(outcome) };

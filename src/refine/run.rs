@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::attained::Attained;
 use super::cell::Cell;
-use super::choice::{Plan, Prospector, Target};
+use super::choice::{Plan, Prospector, Target, is_singular};
 use super::cover::Cover;
 use super::part::{Fate, Part};
 use super::{Enclosure, Problem, Refined, Refiner, include, is_curable, nothing_enclosed};
@@ -17,11 +17,13 @@ use crate::flow::Solver;
 use crate::interval::IntervalScalar;
 use crate::linalg::Dimension;
 use crate::set::Region;
-use crate::{Result, work};
+use crate::{Error, Method, Result, work};
 
 const BATCH: usize = 16;
 /// The seconds' work before the first search for a hopeless point.
 const FIRST_DIVE: f64 = 0.05;
+/// The seconds' work of such a search in a whole that may meet a singularity.
+const SINGULAR_DIVE: f64 = 0.1;
 
 struct Run<'a, S: IntervalScalar, D: Dimension, T> {
     prospector: Prospector<'a, S, D, T>,
@@ -74,16 +76,21 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Run<'a, S, D, T> {
 
     /// Goes on until no part is left, or the work is spent.
     fn finish(&mut self) -> Result<()> {
-        let mut next_dive = work::of_seconds(FIRST_DIVE);
+        let mut next_dive = self.spent + work::of_seconds(FIRST_DIVE);
         while let Some(top) = self.stack.last().filter(|_| self.spent <= self.limit) {
             if top.fallback.is_err() && self.spent >= next_dive {
-                let (cell, before, allowance) = (top.cell()?, self.spent, self.limit - self.spent);
-                self.prospect(|prospector| prospector.dive(&cell, allowance))?;
-                next_dive = 2 * self.spent + 8 * (self.spent - before);
+                let before = self.spent;
+                self.dive(&top.cell()?, before / 8)?;
+                next_dive = 2 * self.spent + 2 * (self.spent - before);
             }
             self.round()?;
         }
         Ok(())
+    }
+
+    fn dive(&mut self, cell: &Cell<S, D>, allowance: u64) -> Result<()> {
+        let most = self.limit.saturating_sub(self.spent) / 8;
+        self.prospect(|prospector| prospector.dive(cell, [allowance.min(most), most]))
     }
 
     /// Starts from what the cheapest set gave for the whole.
@@ -98,6 +105,10 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Run<'a, S, D, T> {
             }
         }
         self.prospect(Prospector::explore)?;
+        let may_be_singular = |cause: &Result<T>| cause.as_ref().is_err_and(|cause| is_singular(cause.kind()));
+        if may_be_singular(first) || self.stack.iter().any(|part| may_be_singular(&part.fallback)) {
+            self.dive(whole, work::of_seconds(SINGULAR_DIVE))?;
+        }
         let is_enough = |found: &&T| self.target.is_met(found.state(), self.prospector.attained());
         if let Some(found) = first.as_ref().ok().filter(is_enough) {
             self.stack.clear();
@@ -134,9 +145,9 @@ impl Refiner<'_> {
         let (limit, progress) = (work::of_seconds(self.max_work), self.progress);
         let mut run = Run { prospector, target, stack: Vec::new(), hull: None, pieces: 0, spent: 0, limit, progress };
         // The polynomial set would not obey another method.
-        let can_curve = problem.can_curve() && solver.settings().method() == crate::Method::Taylor && !is_point;
+        let can_curve = problem.can_curve() && solver.settings().method() == Method::Taylor && !is_point;
         // Where a part fails, how far the whole set got is still worth knowing.
-        let of_whole = |error: crate::Error| error.reached_as(first.as_ref().err());
+        let of_whole = |error: Error| error.reached_as(first.as_ref().err());
         match run.refine(&whole, &first, can_curve) {
             // A point may run into a limit that the whole set did not.
             Err(error) if is_curable(&error) && first.is_ok() => {

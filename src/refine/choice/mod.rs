@@ -5,6 +5,6 @@ mod plan;
 mod prospector;
 mod target;
 
-pub(super) use plan::{Plan, is_small};
+pub(super) use plan::{Plan, is_singular, is_small};
 pub(super) use prospector::Prospector;
 pub(super) use target::{Target, is_near_linear};

@@ -1,5 +1,6 @@
 //! What to try next on a cell: a polynomial set, a finer one, or halves.
 
+use crate::ErrorKind;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::log2;
 use crate::linalg::Dimension;
@@ -26,6 +27,11 @@ const SMALL_PIECE: f64 = -5.0;
 /// Whether a piece of a claim is so small that halving it is cheaper than a polynomial set. Only that can cut a parameter.
 pub(in crate::refine) fn is_small<S: IntervalScalar, D: Dimension>(piece: &Cell<S, D>) -> bool {
     piece.wide_axes().into_iter().all(|axis| axis < piece.region.sides() && piece.log2_width(axis) < 1.0 + SMALL_PIECE)
+}
+
+/// Whether a failure may come from a singularity or a tangency.
+pub(in crate::refine) fn is_singular(failure: ErrorKind) -> bool {
+    matches!(failure, ErrorKind::Domain | ErrorKind::NotTransversal)
 }
 
 #[derive(Clone, Copy)]
@@ -59,6 +65,12 @@ impl Plan {
         let axis = axes.filter(|axis| left(axis) > FINEST_CUT).max_by(|a, b| left(a).total_cmp(&left(b)));
         let (next, axis) = Self { setbacks: self.setbacks.max(1), ..*self }.next(axis, None)?;
         (persists || next.setbacks <= SETBACKS_OF_A_CLAIM).then_some((next, axis))
+    }
+
+    /// The plan after a failure. A set that meets a singularity or a tangency is too wide, not too coarse.
+    pub(in crate::refine) fn after(self, failure: Option<ErrorKind>) -> Self {
+        let is_too_wide = failure.is_some_and(is_singular) && self.log2_loss.is_some();
+        Self { setbacks: self.setbacks.max(if is_too_wide { SETBACKS_BEFORE_CUT as usize } else { 0 }), ..self }
     }
 
     /// Of the polynomial set, if one is used.

@@ -23,6 +23,8 @@ use crate::{Error, ErrorKind, Result, work};
 const LEAST_INFLUENCE: f64 = -3.0;
 /// A region is turned only if its image is 2^this times as wide, since otherwise its own width is the trouble.
 const LEAST_STRETCH: f64 = 3.0;
+/// A piece that still fails after so many cuts along each axis is likely to be hopeless.
+const DEEP_DOWN: usize = 10;
 /// The share of a side over which the derivative along it is estimated.
 const NUDGE: f64 = 1.0 / 65_536.0;
 
@@ -229,36 +231,40 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
         Ok(target.misses(outer, &self.attained).iter().map(|miss| miss.2).reduce(f64::max))
     }
 
-    /// Halves a cell for as long as one half fails, and follows the half that fails sooner.
+    /// Halves a cell for as long as a half fails, the half that fails sooner first.
     ///
-    /// That finds a pole or a tangency, which no point is likely to hit. It fails if it gets to the bottom.
-    pub(in crate::refine) fn dive(&mut self, cell: &Cell<S, D>, most_work: u64) -> Result<()> {
-        let axes = self.axes.len();
-        let (mut cell, mut cause) = (cell.clone(), None);
-        let (mut depth, mut spent) = (0, 0);
-        while let Some(axis) = self.axis_to_cut(&cell) {
-            let (halves, cost) = work::measure(|| {
-                let failure = |half: Cell<S, D>| {
-                    (!self.cover().is_some_and(|cover| cover.is_outside(&half)))
-                        .then(|| self.plain(&half).err())
-                        .flatten()
-                        .map(|error| (half, error))
-                };
-                cell.halves(axis).map(|halves| halves.map(failure))
+    /// That finds a pole or a tangency, which no point is likely to hit, and it fails if it gets to the bottom. It
+    /// gives up after the first amount of work, or after the second if it is then deep down.
+    pub(in crate::refine) fn dive(&mut self, cell: &Cell<S, D>, [shallow, deep]: [u64; 2]) -> Result<()> {
+        let (axes, mut spent) = (self.axes.len().max(1), 0);
+        let mut stack: Vec<(Cell<S, D>, usize, Option<Error>)> = vec![(cell.clone(), 0, None)];
+        while let Some((cell, depth, cause)) = stack.pop() {
+            if spent > if depth < DEEP_DOWN * axes { shallow } else { deep } {
+                break;
+            }
+            let Some(axis) = self.axis_to_cut(&cell) else {
+                let context = format!("even the tiny piece {} fails", cell.describe());
+                return cause.map_or(Ok(()), |cause| Err(cause.with_context(&context)));
+            };
+            let (failures, cost) = work::measure(|| {
+                if depth > 0 && depth.is_multiple_of(axes) {
+                    self.try_middle(&cell)?;
+                }
+                let halves = cell.halves(axis)?.into_iter();
+                let inside = halves.filter(|half| !self.cover().is_some_and(|cover| cover.is_outside(half)));
+                Ok::<Vec<_>, Error>(inside.filter_map(|half| Some((self.plain(&half).err()?, half))).collect())
             });
             work::spend(cost);
-            (depth, spent) = (depth + 1, spent + cost);
-            let time = |error: &Error| error.time().map_or(0.0, |time| time.magnitude());
-            let soonest = halves?.into_iter().flatten().min_by(|a, b| time(&a.1).total_cmp(&time(&b.1)));
-            let Some((half, error)) = soonest.filter(|_| spent < most_work) else { return Ok(()) };
-            if !is_curable(&error) {
-                return Err(error);
+            spent += cost;
+            let (mut failures, time) = (failures?, |error: &Error| error.time().map_or(0.0, |time| time.magnitude()));
+            failures.sort_by(|a, b| time(&b.0).total_cmp(&time(&a.0)));
+            for (error, half) in failures {
+                if !is_curable(&error) {
+                    return Err(error);
+                }
+                stack.push((half, depth + 1, Some(error)));
             }
-            if depth % axes == 0 {
-                self.try_middle(&half)?;
-            }
-            (cell, cause) = (half, Some(error));
         }
-        cause.map_or(Ok(()), |cause| Err(cause.with_context(&format!("even the tiny piece {} fails", cell.describe()))))
+        Ok(())
     }
 }

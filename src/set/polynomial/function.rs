@@ -1,6 +1,6 @@
 //! Elementary functions of a model.
 
-use super::choice::{HIGHEST_SERIES_DEGREE, series_degree, thresholds};
+use super::choice::{HIGHEST_SERIES_DEGREE, SLOW_SERIES_DEGREE, series_degree, thresholds};
 use super::model::Model;
 use super::monomial::Monomial;
 use super::terms::Collector;
@@ -38,14 +38,19 @@ impl<S: IntervalScalar> Model<S> {
         if self.terms().list().is_empty() {
             return Ok(Self::of_constant(self.constant().apply(function)?));
         }
-        let (center, mut range) = (self.constant().midpoint(), self.bound());
-        if range.apply(function).is_err() {
-            range = self.range(variables).hull(&center);
-        }
-        let plain = range.apply(function)?;
-        let coefficients = function_series(function, &center, HIGHEST_SERIES_DEGREE + 2)?;
-        let reach = (range.clone() - &center).to_interval().magnitude();
-        let degree = series_degree(&coefficients, reach, threshold);
+        let expand = |center: S, range: S| {
+            let (plain, series) =
+                (range.apply(function)?, function_series(function, &center, HIGHEST_SERIES_DEGREE + 2)?);
+            let reach = (range.clone() - &center).to_interval().magnitude();
+            Ok::<_, crate::Error>((series_degree(&series, reach, threshold), center, range, reach, plain, series))
+        };
+        // A series that converges slowly gains much from a sharp range, and from a centre in the middle of it.
+        let quick = expand(self.constant().midpoint(), self.bound()).ok().filter(|found| found.0 <= SLOW_SERIES_DEGREE);
+        let sharp = || {
+            let range = self.range(variables);
+            expand(range.midpoint(), range)
+        };
+        let (degree, center, range, reach, plain, coefficients) = quick.map_or_else(sharp, Ok)?;
         let mut rest = remainder(function, &center, &range, degree, &[0.0, 1.0])?;
         if rest.to_interval().magnitude() > 16.0 * threshold {
             rest = rest.refine(&remainder(function, &center, &range, degree, &CUTS)?)?;

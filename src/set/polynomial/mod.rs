@@ -247,6 +247,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         };
         let (models, error) = split_off_errors(image.into_iter().map(limit).collect());
         let jacobian = &step.jacobian()?.map(|entry| entry.to_interval());
+        self.accuracy.observe_errors(&self.sizes, &error);
         self.remainder = self.remainder.advanced(jacobian, &error);
         (self.models, self.initial, self.region) = (models, None, None);
         self.update_hull();

@@ -44,8 +44,8 @@ pub(in crate::set) struct SparsePolynomial<S> {
     /// The entries of the vectors that span the remainder. Each is a point, or else unbounded.
     remainder: Vec<Interval>,
     initial: Option<Vec<S>>,
-    /// The bits of three doubles, and counts of steps and terms. They only guide the steps.
-    accuracy: ([u64; 3], usize, usize),
+    /// The bits of four doubles, and counts of steps and terms. They only guide the steps.
+    accuracy: ([u64; 4], usize, usize),
 }
 
 impl Unknowns {
@@ -71,7 +71,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let component = |model: &Model<S>| {
             (model.constant().clone(), model.terms().pairs().map(|term| (term.0, Interval::point(term.1))).collect())
         };
-        let Accuracy { wanted, affordable, inflation, steps, most_terms, .. } = self.accuracy;
+        let Accuracy { wanted, affordable, inflation, overshoot, steps, most_terms, .. } = self.accuracy;
         SparsePolynomial {
             variables: self.unknowns.variables.clone(),
             errors: self.unknowns.errors.clone(),
@@ -79,7 +79,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             components: self.models.iter().map(component).collect(),
             remainder: self.remainder.vectors().iter().map(|&x| Interval::point(x)).collect(),
             initial: self.initial.as_ref().map(|initial| initial.as_slice().to_vec()),
-            accuracy: ([wanted, affordable, inflation].map(f64::to_bits), steps, most_terms),
+            accuracy: ([wanted, affordable, inflation, overshoot].map(f64::to_bits), steps, most_terms),
         }
     }
 
@@ -127,9 +127,17 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let model = |(constant, terms): (S, Vec<(Monomial, Interval)>)| {
             Model::new(constant, Terms::new(terms.into_iter().map(|term| (term.0, term.1.inf()))))
         };
-        let [wanted, affordable, inflation] = accuracy.0.map(f64::from_bits);
-        let accuracy =
-            Accuracy { wanted, affordable, inflation, strain: 0.0, steps: accuracy.1, most_terms: accuracy.2 };
+        let [wanted, affordable, inflation, overshoot] = accuracy.0.map(f64::from_bits);
+        let accuracy = Accuracy {
+            wanted,
+            affordable,
+            inflation,
+            strain: 0.0,
+            has_overrun: false,
+            overshoot,
+            steps: accuracy.1,
+            most_terms: accuracy.2,
+        };
         Self::from_stored(
             (unknowns, components.into_iter().map(model).collect()),
             (remainder, initial),

@@ -12,6 +12,8 @@ use crate::set::polynomial::terms::{Terms, Thresholds};
 const TERM_OVER_PRODUCT: f64 = 8.0;
 /// Step k may always lose 1/(k + this) of the errors already made, by which they grow only in proportion to k.
 const EARLY_STEPS: f64 = 80.0;
+/// The flow may amplify that more than it does the older errors, so below this loss the share falls too.
+const COARSE_LOSS: f64 = -20.0;
 /// log₂ of the share of a step's loss that goes to truncating the series in time.
 const TRUNCATION_IN_TIME: f64 = -2.0;
 /// log₂ of the share of a component's spread that a step may lose, by default and at a fixed degree.
@@ -22,6 +24,10 @@ const DEFAULT_TERMS: usize = 1500;
 /// A result need not be much sharper than what its constant leaves open, as over a range of times.
 const SHARE_OF_BLUR: f64 = 1.0 / 64.0;
 pub(in crate::set::polynomial) const HIGHEST_SERIES_DEGREE: usize = 24;
+pub(in crate::set::polynomial) const SLOW_SERIES_DEGREE: usize = 16;
+/// A step has overrun if it lost this many times its allowance, and 2^`LEAST_OVERRUN` of the spread, which is no rounding.
+const OVERRUN: f64 = 32.0;
+const LEAST_OVERRUN: f64 = -34.0;
 
 pub(in crate::set::polynomial) fn thresholds(term: f64) -> Thresholds {
     Thresholds { product: term / TERM_OVER_PRODUCT, term }
@@ -53,7 +59,7 @@ impl Sizes {
     }
 }
 
-/// All but the counts are base-2 logarithms.
+/// The fractions are base-2 logarithms.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::set::polynomial) struct Accuracy {
     /// The share of a component's spread that a step may lose.
@@ -64,6 +70,10 @@ pub(in crate::set::polynomial) struct Accuracy {
     pub(in crate::set::polynomial) inflation: f64,
     /// The same for the last step alone.
     pub(in crate::set::polynomial) strain: f64,
+    /// Whether the last step lost far more than it should, as when the series of a function hardly converges.
+    pub(in crate::set::polynomial) has_overrun: bool,
+    /// By how much steps have lost more than their allowance of late, as they do in a long formula.
+    pub(in crate::set::polynomial) overshoot: f64,
     pub(in crate::set::polynomial) steps: usize,
     pub(in crate::set::polynomial) most_terms: usize,
 }
@@ -72,17 +82,36 @@ impl Accuracy {
     pub(in crate::set::polynomial) fn new(degree: Option<usize>) -> Self {
         let (wanted, most_terms) =
             degree.map_or((DEFAULT_LOSS, DEFAULT_TERMS), |_| (LOSS_AT_FIXED_DEGREE, limits::TERMS));
-        Self { wanted, affordable: DEFAULT_LOSS, inflation: 0.0, strain: 0.0, steps: 0, most_terms }
+        Self {
+            wanted,
+            affordable: DEFAULT_LOSS,
+            inflation: 0.0,
+            strain: 0.0,
+            has_overrun: false,
+            overshoot: 0.0,
+            steps: 0,
+            most_terms,
+        }
     }
 
     pub(in crate::set::polynomial) fn of_loss(wanted: f64) -> Self {
-        Self { wanted, affordable: wanted, inflation: 0.0, strain: 0.0, steps: 0, most_terms: limits::TERMS }
+        Self {
+            wanted,
+            affordable: wanted,
+            inflation: 0.0,
+            strain: 0.0,
+            has_overrun: false,
+            overshoot: 0.0,
+            steps: 0,
+            most_terms: limits::TERMS,
+        }
     }
 
     /// What a step may lose of a component.
     fn allowance(&self, sizes: Sizes) -> f64 {
-        (exp2(self.wanted.max(self.affordable)) * sizes.spread)
-            .max((sizes.named + sizes.fresh) / (EARLY_STEPS + self.steps as f64))
+        let loss = self.wanted.max(self.affordable);
+        let share = exp2(0.5 * (loss - COARSE_LOSS).min(0.0) - self.overshoot) / (EARLY_STEPS + self.steps as f64);
+        (exp2(loss) * sizes.spread).max(share * (sizes.named + sizes.fresh))
     }
 
     /// log₂ of the truncation error in time that suits the widest component.
@@ -99,6 +128,16 @@ impl Accuracy {
         let share = |count: usize| allowance / (8 + count) as f64;
         let kept = terms.list().iter().enumerate().take_while(|&(count, term)| term.coefficient.abs() > share(count));
         share(kept.count())
+    }
+
+    /// Learns what a step from components of these sizes has lost.
+    pub(in crate::set::polynomial) fn observe_errors(&mut self, sizes: &[Sizes], errors: &[Interval]) {
+        let expected = |&sizes: &Sizes| (OVERRUN * self.allowance(sizes)).max(exp2(LEAST_OVERRUN) * sizes.spread);
+        let expected = sizes.iter().map(expected).fold(0.0, f64::max);
+        let allowed = sizes.iter().map(|&sizes| self.allowance(sizes)).fold(f64::MIN_POSITIVE, f64::max);
+        let lost = errors.iter().map(|error| error.magnitude()).fold(0.0, f64::max);
+        self.has_overrun = lost > expected;
+        self.overshoot = 0.5 * (self.overshoot + log2(lost / allowed).clamp(0.0, log2(OVERRUN)));
     }
 
     /// Learns from a step that left at most `terms` in a component, and lost this share of a spread to the degree.

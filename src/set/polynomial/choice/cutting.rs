@@ -3,7 +3,7 @@
 use super::{Accuracy, Sizes};
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::{log2, power_of_two};
-use crate::linalg::Dimension;
+use crate::linalg::{Dimension, log2_norm};
 use crate::set::polynomial::Polynomial;
 use crate::set::polynomial::monomial::factorise;
 use crate::{Error, ErrorKind, Result};
@@ -14,6 +14,8 @@ const KEPT_ALLOWANCE: f64 = 0.5;
 const MOST_STRAIN: f64 = 0.3;
 /// Cutting it is of no use if its errors are above this share of its spread.
 const MOST_ERROR: f64 = 0.25;
+/// A set narrower than 2^this of its size overruns by rounding, which no cut cures.
+const LEAST_WIDTH: f64 = -12.0;
 /// So few terms cost too little to be worth a cut.
 const FEW_TERMS: f64 = 200.0;
 /// A cut pays if it saves this share of the terms.
@@ -44,7 +46,8 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let Some(terms) = self.models.iter().map(|model| model.terms().list()).max_by_key(|terms| terms.len()) else {
             return Ok(None);
         };
-        let is_strained = self.accuracy.strain > MOST_STRAIN;
+        let is_wide = log2(spread) > log2_norm(self.center.as_slice()) + LEAST_WIDTH;
+        let is_strained = self.accuracy.strain > MOST_STRAIN || (self.accuracy.has_overrun && is_wide);
         if !is_strained && terms.len() < FEW_TERMS as usize {
             return Ok(None);
         }
