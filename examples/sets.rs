@@ -1,6 +1,6 @@
 //! Width and time of each set on the same large problems, and a picture of their enclosures.
 //!
-//! It prints the tables of `docs/sets.md`, and writes the picture to the file given as its argument.
+//! It prints a table, and writes the picture of `docs/sets.md` to the file given as its argument.
 
 use std::error::Error;
 use std::time::Instant;

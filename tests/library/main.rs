@@ -21,6 +21,7 @@ mod maps;
 mod mpfr_oracle;
 mod paper;
 mod proof;
+mod refinement;
 mod regions;
 mod starts;
 #[cfg(feature = "serde")]
