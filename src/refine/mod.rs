@@ -173,11 +173,6 @@ impl<'a> Refiner<'a> {
         Self { progress: Some(progress), ..self }
     }
 
-    /// The limit on work.
-    pub fn max_work(&self) -> f64 {
-        self.max_work
-    }
-
     fn target(&self) -> Result<Target> {
         let is_positive = |x: f64| x > 0.0 && x.is_finite();
         if !is_positive(self.max_work) || !self.excess.is_none_or(is_positive) {

@@ -133,7 +133,7 @@ impl SolverSpec {
             "max_steps": self.settings.max_steps(),
             "mixed_precision": self.mixed_precision.unwrap_or(S::MIXED_PRECISION),
             "excess": self.excess,
-            "max_work": self.max_work.unwrap_or_else(|| flowbox::Refiner::default().max_work()),
+            "max_work": self.max_work,
         })
     }
 }
