@@ -59,6 +59,11 @@ impl RationalInterval {
         lower.zip(upper).map_or(Self(None), |(lower, upper)| Self::between(lower, upper))
     }
 
+    /// The number, if it is just one.
+    pub(crate) fn exact(&self) -> Option<BigRational> {
+        self.0.as_ref().filter(|[lower, upper]| lower == upper).map(|[lower, _]| lower.clone())
+    }
+
     fn to_backend<S: IntervalScalar>(&self) -> S {
         self.0.as_ref().map_or_else(|| S::from_interval(Interval::ENTIRE), enclose_between)
     }

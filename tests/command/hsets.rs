@@ -108,6 +108,8 @@ fn bad_input_names_its_cause() {
     ] {
         run("prove", chain.replace(from, to)).fails(2, "bad-input", words);
     }
+    let initial = about_saddle("hset = 'N'\ncoordinates = 'N'\nimage = 'abs(s) <= abs(s(0))'");
+    run("prove", initial).fails(2, "bad-input", "initial values");
     let not_conserved = format!("{RICCATI}invariants = ['1/y + x = 1']\n{}", claim("any", "y < 1"));
     assert_eq!(run("prove", &not_conserved).fails(2, "bad-input", "does not conserve")["error"]["line"], 6);
     assert_eq!(solve("prove", not_conserved.replace("+ x", "- x"))["assumptions"], serde_json::json!([]));

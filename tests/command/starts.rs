@@ -50,6 +50,13 @@ fn a_set_that_meets_the_section_skips_it() {
         (RANGE, "x - y*a", "", "center = ['2*a', 2]\nradius = [0, 0.01]"),
         ("a = '[1, 1.01]'", "x^2 + y^2 - a^2", "", "box = ['a*cos(1/2)', 'a*sin(1/2)']"),
         (RANGE, "x", "where = ['y + x > a']", "box = [0, 'a + 0.001']"),
+        (RANGE, "x^2 + y^2 - 1", "", "box = ['cos(a)', 'sin(a)']"),
+        (RANGE, "log(x) - a", "", "box = ['exp(a)', 1]"),
+        (RANGE, "exp(x) - 1 - a", "", "box = ['log(1 + a)', 1]"),
+        ("a = '[1, 1.01]'", "x^2 - a", "", "box = ['sqrt(a)', 1]"),
+        ("a = '[1, 1.01]'", "x^3 - a", "", "box = ['cbrt(a)', 1]"),
+        ("a = '[1, 1.01]'", "x^2 + y^2 - a", "", "box = ['sqrt(a - y^2)', '[0, 0.01]']"),
+        ("", "x - log(2)", "", "box = ['log(4)/2', 1]"),
     ] {
         assert_start(&problem(parameters, alpha, section, set), true, true);
     }
@@ -94,10 +101,12 @@ fn what_cannot_be_decided_is_left_to_the_author() {
         (RANGE, "x - a", "", "box = ['[0, 0.01]', 1]"),
         (RANGE, "x", "", "box = ['-a', 1]"),
         (RANGE, "x", "where = ['y + x > a']", "box = [0, 0.01]"),
-        // It vanishes at the first two values of the grid that looks for an identity.
         ("a = '[-1, 1]'", "x - a*(256*a - 1)/10000", "", "box = [0, 1]"),
         ("a = '[0, 10^-40]'", "x - a", "", "box = [0, 1]"),
         ("", "exp(x/4) - 2", "", "box = ['log(16) - 1e-50', 1]"),
+        ("", "exp(x/4) - 2", "", "box = ['log(16) - 10^-50', 1]"),
+        ("", "x - sin(1)", "", "box = ['sin(1) - exp(-90)', 1]"),
+        (RANGE, "x^2 + y^2 - 1", "", "box = ['cos(a) - a/10^40', 'sin(a)']"),
     ] {
         let problem = problem(parameters, alpha, section, set);
         let answer = run("map", &problem).fails(1, "not-transversal", "first passage");

@@ -15,7 +15,7 @@ enum Fate {
 }
 
 fn system(equations: &[&str]) -> Equations {
-    let builder = Equations::builder().equations(equations.iter().copied());
+    let builder = Equations::builder().equations(equations.iter().copied()).parameter("v2", "[1, 2]");
     builder.parameter("w", "[1, 2]").parameter("k", "[-0.1, 0.1]").parameter("m", "0.0123").build().unwrap()
 }
 
@@ -40,6 +40,10 @@ fn a_period_is_verified_through_sines_and_cosines() {
         ("sin(x - 1.37*t) + cos(137*t)", "2*pi/1.37", Fate::Verified),
         ("atan(cos(w*t))/(2 + sin(w*t))", "2*pi/w", Fate::Verified),
         ("cos(sqrt(2)*t)", "sqrt(2)*pi", Fate::Verified),
+        ("cos(t)/exprel(x) + sinc(x - w)", "2*pi", Fate::Verified),
+        ("cos(t)/exprel(x)", "pi", Fate::Refused),
+        ("exprel(x + t)", "2*pi", Fate::Refused),
+        ("cos(v2*t)", "2*pi/w", Fate::Refused),
         ("cos(t)", "pi", Fate::Refused),
         ("cos(t)", "6.283185307179586", Fate::Refused),
         ("cos(t) + cos(sqrt(2)*t)", "2*pi", Fate::Refused),

@@ -24,7 +24,7 @@ fn a_slanted_set_whose_box_meets_the_section_counts_its_first_crossing() {
     let field = system(&["x' = -1", "y' = -1"]);
     let (map, region) = (map(&field, "x^2 + y^2 = 1"), segment(&["0.8", "0.8"], &["0.5", "-0.5"]));
     assert_eq!(map.start(&region).unwrap(), Start::Above);
-    for &kind in &KINDS[..4] {
+    for kind in KINDS {
         assert!(!map.starts_on_section(&kind.enclose(&region).unwrap()).unwrap(), "{kind:?}");
     }
     let status = |text: &str| {
@@ -44,7 +44,7 @@ fn every_kind_of_set_is_on_a_section_that_it_lies_on_touches_or_straddles() {
         ("x^2 + y^2 = 1", ["[0.5, 0.6]", "[0.5, 0.8]"]),
         ("x^2 + y^2 = 1", ["0.99", "[-0.5, 0.5]"]),
     ] {
-        for &kind in &KINDS[..4] {
+        for kind in KINDS {
             assert!(map(&field, equation).starts_on_section(&set(kind, &sides)).unwrap(), "{equation}, {kind:?}");
         }
     }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::equations::trace;
 use super::{Equations, Value};
 use crate::Result;
 use crate::field::syntax::{Bounds, Definition, Formula, Item, Parser, Role, Scope, Token, tokenize};
+use crate::field::tape::Tape;
 
 /// One term r·`radius`·`vector` of a set, with r in [−1, 1].
 #[derive(Clone, Debug)]
@@ -79,6 +81,12 @@ impl Equations {
             scope.add_definition(Definition { name: name.clone(), role: Role::Helper, bounds }, name)?;
         }
         Ok(scope)
+    }
+
+    /// The tape of an equation's left side less its right side, tight to so many bits.
+    pub(crate) fn level_tape(&self, equation: &str, bits: u32) -> Result<Arc<Tape>> {
+        let (left, _, right) = Parser::new(equation)?.relation("=", "`=`")?;
+        trace(&self.scope, &left.combine('-', &right), bits)
     }
 
     /// The system in which `relations` speak of the set `center` + Σ `edges`.

@@ -25,7 +25,9 @@ pub(super) enum Atom {
     Parameter(String, [Laurent; 2]),
     /// A range with no name, by the address of its tape and its place there.
     Unnamed(usize, usize),
-    /// The root of this degree. That of degree one stands for a sum that divides.
+    /// A function of the state that is not read, by its place on the field's tape.
+    Opaque(usize),
+    /// The real root of this degree, never negative if that is even. That of degree one stands for a sum that divides.
     Root(Laurent, i32),
     Apply(Function, Laurent),
 }
@@ -68,6 +70,7 @@ impl Atoms {
         let inner = match atom {
             Atom::Variable(_) | Atom::Time => return Regularity::Analytic,
             Atom::Pi | Atom::Parameter(..) | Atom::Unnamed(..) => return Regularity::Constant,
+            Atom::Opaque(_) => return Regularity::Unknown,
             Atom::Root(inner, _) | Atom::Apply(_, inner) => self.regularity(inner),
         };
         match (atom, inner) {
@@ -118,6 +121,21 @@ impl Atoms {
         })
     }
 
+    /// The logarithm of a product of exponentials is the sum of their arguments.
+    fn logarithm(&mut self, argument: &Laurent) -> Option<Laurent> {
+        let exponent = |(&place, &power): (&usize, &i32)| match &self.list[place].0 {
+            Atom::Apply(Function::Exp, inner) => Some((inner.clone(), Laurent::integer(power))),
+            _ => None,
+        };
+        let only = argument.terms().next().filter(|term| argument.terms().len() == 1 && term.1.is_one());
+        let Some(exponents) = only.and_then(|term| term.0.iter().map(exponent).collect::<Option<Vec<_>>>()) else {
+            return Some(self.power_of(Atom::Apply(Function::Log, argument.clone()), 1));
+        };
+        let mut sum = Laurent::default();
+        exponents.iter().try_for_each(|(inner, power)| self.budget.add_product(&mut sum, inner, power))?;
+        Some(sum)
+    }
+
     /// The cosine and the sine of a sum, from those of its two parts.
     fn add_angles(&mut self, [c, s]: &[Laurent; 2], [cos, sin]: &[Laurent; 2]) -> Option<[Laurent; 2]> {
         Some([self.budget.dot([(c, cos), (&s.negated(), sin)])?, self.budget.dot([(s, cos), (c, sin)])?])
@@ -165,7 +183,9 @@ impl Atoms {
         let [even, odd] = match function {
             Function::Reciprocal => return self.reciprocal(argument),
             Function::Sqrt => return Some(self.power_of(Atom::Root(argument.clone(), 2), 1)),
+            Function::Cbrt => return Some(self.power_of(Atom::Root(argument.clone(), 3), 1)),
             Function::Exp => return self.exponential(argument),
+            Function::Log => return self.logarithm(argument),
             Function::Cos | Function::Sin | Function::Tan => self.circular(argument)?,
             Function::Cosh | Function::Sinh | Function::Tanh => self.hyperbolic(argument)?,
             _ => return Some(self.power_of(Atom::Apply(function, argument.clone()), 1)),

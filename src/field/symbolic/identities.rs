@@ -1,11 +1,15 @@
-//! Whether a field has a period, and whether it conserves a function.
+//! Whether a field has a period, whether it conserves a function, and whether a function is zero.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use num_rational::BigRational;
+
 use super::atoms::{Atom, Atoms, Regularity};
+use super::laurent::Laurent;
 use super::reading::Reading;
 use crate::field::evaluator::Evaluator;
-use crate::field::tape::Tape;
+use crate::field::tape::{Parameter, Tape};
 use crate::interval::{DoubleWord, IntervalScalar};
 use crate::{Result, linalg};
 
@@ -22,11 +26,16 @@ pub(crate) enum Evidence {
     Neither,
 }
 
-/// The tape with each parameter at one value of its range, which is the same in every tape that has that range.
+/// The tape with each parameter at one value of its range, which is the same in every tape that has that parameter.
 fn at_one_value(tape: &Arc<Tape>) -> Result<Evaluator<DoubleWord>> {
     let evaluator = Evaluator::<DoubleWord>::of_tape(tape)?;
-    let within = |[lower, upper]: [DoubleWord; 2]| lower + (upper - lower) * DoubleWord::from_f64(0.618);
-    let values = tape.parameters.iter().map(|known| within(known.ends.map(|end| evaluator.constants()[end]))).collect();
+    let within = |Parameter { name, ends, .. }: &Parameter| {
+        // The name sets the place, so that two parameters with one range differ.
+        let place = name.bytes().fold(618_u32, |place, byte| (place * 31 + u32::from(byte)) % 1021);
+        let [lower, upper] = ends.map(|end| evaluator.constants()[end]);
+        lower + (upper - lower) * DoubleWord::from_f64(f64::from(place + 1) / 1024.0)
+    };
+    let values = tape.parameters.iter().map(within).collect();
     Ok(evaluator.with_parameters(values))
 }
 
@@ -47,6 +56,32 @@ fn refute(n: usize, defects: impl Fn(&DoubleWord, &[DoubleWord]) -> Result<Vec<D
     Evidence::Neither
 }
 
+/// Asks whether one function is zero, with some of its variables fixed. All questions share one budget.
+pub(crate) struct Vanishing {
+    function: Arc<Tape>,
+    atoms: Atoms,
+    answers: HashMap<Vec<Option<BigRational>>, bool>,
+}
+
+impl Vanishing {
+    pub(crate) fn new(function: &Arc<Tape>) -> Self {
+        Self { function: Arc::clone(function), atoms: Atoms::default(), answers: HashMap::new() }
+    }
+
+    /// Whether it is shown to be zero wherever it is defined, for all values of the variables that are `None`.
+    pub(crate) fn holds_at(&mut self, values: Vec<Option<BigRational>>) -> bool {
+        let Self { function, atoms, answers } = self;
+        *answers.entry(values).or_insert_with_key(|values| {
+            let variable = |(index, value): (usize, &Option<BigRational>)| {
+                value.clone().map_or_else(|| atoms.power_of(Atom::Variable(index), 1), Laurent::rational)
+            };
+            let variables = values.iter().enumerate().map(variable).collect();
+            let value = Reading::at(atoms, function, variables).and_then(|reading| reading.outputs().pop());
+            value.is_some_and(|value| atoms.vanishes(value))
+        })
+    }
+}
+
 /// Whether f(t + T, x) = f(t, x), where T is the output of `period`.
 pub(crate) fn has_period(field: &Arc<Tape>, period: &Arc<Tape>) -> Result<Evidence> {
     let verify = || {
@@ -55,7 +90,7 @@ pub(crate) fn has_period(field: &Arc<Tape>, period: &Arc<Tape>) -> Result<Eviden
         let period = Reading::new(atoms, period, &time)?.outputs().pop()?;
         let later = atoms.budget.sum(&time, &period)?;
         let (now, later) =
-            (Reading::new(atoms, field, &time)?.outputs(), Reading::new(atoms, field, &later)?.outputs());
+            (Reading::in_time(atoms, field, &time)?.outputs(), Reading::in_time(atoms, field, &later)?.outputs());
         now.iter().zip(&later).try_for_each(|(now, later)| {
             let difference = atoms.budget.sum(now, &later.negated())?;
             atoms.vanishes(difference).then_some(())

@@ -1,4 +1,4 @@
-//! Identities about a field that theorems need: that it has a period, and that it conserves a function.
+//! Identities that theorems need: that a field has a period or conserves a function, and that a formula is zero.
 //!
 //! An identity is verified by exact algebra on the tapes, or refuted at a point in interval arithmetic.
 
@@ -7,4 +7,4 @@ mod identities;
 mod laurent;
 mod reading;
 
-pub(crate) use identities::{Evidence, conserves, has_period};
+pub(crate) use identities::{Evidence, Vanishing, conserves, has_period};

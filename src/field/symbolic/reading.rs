@@ -3,55 +3,87 @@
 use super::atoms::{Atom, Atoms};
 use super::laurent::Laurent;
 use crate::field::constant::Constant;
-use crate::field::tape::{Operation, Tape};
+use crate::field::tape::{NodeId, Operation, Parameter, Tape};
 
-/// The constants and the nodes of a tape.
+/// The constants and the nodes of a tape. A constant is `None` if it has no polynomial.
 pub(super) struct Reading<'a> {
     tape: &'a Tape,
-    constants: Vec<Laurent>,
+    constants: Vec<Option<Laurent>>,
     nodes: Vec<Laurent>,
 }
 
-fn constants(atoms: &mut Atoms, tape: &Tape) -> Option<Vec<Laurent>> {
-    let mut values: Vec<Laurent> = Vec::new();
-    for constant in tape.constants.list() {
-        values.push(match *constant {
-            Constant::Rational(ref value) => Laurent::rational(value.clone()),
-            Constant::Pi => atoms.power_of(Atom::Pi, 1),
-            // It stands for no one number, so it obeys no algebra.
-            Constant::Fraction => return None,
-            Constant::Sum(a, b) => atoms.budget.sum(&values[a], &values[b])?,
-            Constant::Product(a, b) => atoms.budget.product(&values[a], &values[b])?,
-            Constant::Apply(function, a) => atoms.apply(function, &values[a])?,
-        });
+fn constant(atoms: &mut Atoms, constant: &Constant, earlier: &[Option<Laurent>]) -> Option<Laurent> {
+    match *constant {
+        Constant::Rational(ref value) => Some(Laurent::rational(value.clone())),
+        Constant::Pi => Some(atoms.power_of(Atom::Pi, 1)),
+        // It stands for no one number, so it obeys no algebra.
+        Constant::Fraction => None,
+        Constant::Sum(a, b) => atoms.budget.sum(earlier[a].as_ref()?, earlier[b].as_ref()?),
+        Constant::Product(a, b) => atoms.budget.product(earlier[a].as_ref()?, earlier[b].as_ref()?),
+        Constant::Apply(function, a) => atoms.apply(function, earlier[a].as_ref()?),
     }
-    Some(values)
+}
+
+/// For each node, whether it is one of the `inputs` or is computed from one.
+fn dependents(tape: &Tape, inputs: std::ops::Range<NodeId>) -> Vec<bool> {
+    let mut depends: Vec<bool> = (0..tape.nodes.len()).map(|id| inputs.contains(&id)).collect();
+    for id in tape.operations() {
+        depends[id] = tape.nodes[id].operation.operands().any(|operand| depends[operand]);
+    }
+    depends
+}
+
+fn free_variables(atoms: &mut Atoms, tape: &Tape) -> Vec<Laurent> {
+    (0..tape.dimension).map(|index| atoms.power_of(Atom::Variable(index), 1)).collect()
 }
 
 impl<'a> Reading<'a> {
     /// Reads the tape with `time` in the place of t.
     pub(super) fn new(atoms: &mut Atoms, tape: &'a Tape, time: &Laurent) -> Option<Self> {
-        let constants = constants(atoms, tape)?;
-        let mut nodes: Vec<Laurent> = (0..tape.dimension).map(|i| atoms.power_of(Atom::Variable(i), 1)).collect();
+        let variables = free_variables(atoms, tape);
+        Self::read(atoms, tape, (variables, time), |_| false)
+    }
+
+    /// The same, but each function of the state alone is one atom, however hard it would be to read.
+    pub(super) fn in_time(atoms: &mut Atoms, tape: &'a Tape, time: &Laurent) -> Option<Self> {
+        let [by_state, by_time] = [0..tape.time(), tape.time()..tape.time() + 1].map(|inputs| dependents(tape, inputs));
+        let variables = free_variables(atoms, tape);
+        Self::read(atoms, tape, (variables, time), |id| by_state[id] && !by_time[id])
+    }
+
+    /// Reads the tape with these values in the place of its variables.
+    pub(super) fn at(atoms: &mut Atoms, tape: &'a Tape, variables: Vec<Laurent>) -> Option<Self> {
+        let time = atoms.power_of(Atom::Time, 1);
+        Self::read(atoms, tape, (variables, &time), |_| false)
+    }
+
+    fn read(
+        atoms: &mut Atoms,
+        tape: &'a Tape,
+        (mut nodes, time): (Vec<Laurent>, &Laurent),
+        is_opaque: impl Fn(NodeId) -> bool,
+    ) -> Option<Self> {
+        let mut constants = Vec::new();
+        for next in tape.constants.list() {
+            constants.push(constant(atoms, next, &constants));
+        }
+        let unnamed = |id: NodeId| Atom::Unnamed(std::ptr::from_ref(tape).addr(), id);
         nodes.push(time.clone());
         nodes.resize(tape.nodes.len(), Laurent::default());
-        for (index, parameter) in tape.parameters.iter().enumerate() {
-            nodes[parameter.node] = atoms.power_of(
-                match parameter.name.is_empty() {
-                    true => Atom::Unnamed(std::ptr::from_ref(tape).addr(), index),
-                    false => Atom::Parameter(parameter.name.clone(), parameter.ends.map(|end| constants[end].clone())),
-                },
-                1,
-            );
+        for &Parameter { ref name, node, ends: [lower, upper] } in &tape.parameters {
+            let ends = [constants[lower].clone()?, constants[upper].clone()?];
+            let atom = if name.is_empty() { unnamed(node) } else { Atom::Parameter(name.clone(), ends) };
+            nodes[node] = atoms.power_of(atom, 1);
         }
         for id in tape.operations() {
             nodes[id] = match tape.nodes[id].operation {
                 // These serve only the recurrences, and a parameter has been read.
                 Operation::Input | Operation::Pivot(_) | Operation::Weighted(_) => continue,
+                _ if is_opaque(id) => atoms.power_of(Atom::Opaque(id), 1),
                 Operation::Linear { ref terms, offset } => {
-                    let mut sum = constants[offset].clone();
+                    let mut sum = constants[offset].clone()?;
                     for &(factor, node) in terms {
-                        atoms.budget.add_product(&mut sum, &constants[factor], &nodes[node])?;
+                        atoms.budget.add_product(&mut sum, constants[factor].as_ref()?, &nodes[node])?;
                     }
                     sum
                 }
@@ -82,7 +114,7 @@ impl<'a> Reading<'a> {
                 Operation::Linear { ref terms, .. } => {
                     let mut sum = Laurent::default();
                     for &(factor, node) in terms {
-                        atoms.budget.add_product(&mut sum, &constants[factor], &rates[node])?;
+                        atoms.budget.add_product(&mut sum, constants[factor].as_ref()?, &rates[node])?;
                     }
                     sum
                 }

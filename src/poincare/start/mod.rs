@@ -3,7 +3,6 @@
 //! That decides which map is meant, so an enclosure of α that merely holds zero never decides it. Both answers are
 //! shown, and where neither can be, the caller must say.
 
-mod degrees;
 mod enclosed;
 mod survey;
 mod written;

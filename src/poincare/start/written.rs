@@ -1,11 +1,13 @@
 //! The start of a set that is given by formulas, decided in rational arithmetic and so alike at every precision.
 
+use std::cell::RefCell;
+
 use nalgebra::{DVector, Dyn};
 
 use super::Start;
-use super::degrees::{Degrees, Quotient};
 use super::survey::{Cell, Pullback, Undecided, survey};
-use crate::field::{Condition, Edge, Equations, Substitution, Verdict};
+use crate::field::symbolic::Vanishing;
+use crate::field::{Condition, Edge, Equations, Evaluator, Substitution, Verdict};
 use crate::interval::{Interval, IntervalScalar, RationalInterval};
 use crate::section::{Nonlinear, Section};
 use crate::{Result, Value};
@@ -18,8 +20,6 @@ const LEAST_DIGITS: u64 = 60;
 const EFFORT: [usize; 2] = [500_000, 10_000];
 /// The most cells of a survey in rationals, whose cost grows with their digits.
 const MOST_EXACT_CELLS: usize = 100;
-/// The most points at which an identity in the parameters is checked.
-const MOST_GRID_POINTS: usize = 256;
 /// The cells of a first look in rationals, which settles most sets that touch the section.
 const GLANCE: usize = 4;
 
@@ -72,42 +72,69 @@ impl Placement {
     pub(super) fn survey(&self) -> Result<Result<Start, Undecided>> {
         let substitution = self.system.substitute(&self.center, &self.edges, &self.relations)?;
         let [quick, slow] = EFFORT.map(|effort| effort / (1 + substitution.size * (1 + substitution.ranges.len())));
-        let exact = Formulas::<RationalInterval>::new(&substitution, &self.relations)?;
-        let rounded = Formulas::<Interval>::new(&substitution, &self.relations);
+        let shared = Exact::new(&substitution, &self.relations[0])?;
+        let exact = Formulas::<RationalInterval>::new(&substitution, &self.relations, &shared)?;
+        let rounded = Formulas::<Interval>::new(&substitution, &self.relations, &shared);
         Ok(survey(&exact, GLANCE)
             .or_else(|undecided| rounded.map_or(Err(undecided), |rounded| survey(&rounded, GLANCE + quick)))
             .or_else(|_| survey(&exact, GLANCE + slow.min(MOST_EXACT_CELLS))))
     }
 }
 
-struct Formulas<S> {
+/// What is the same in every arithmetic.
+struct Exact {
+    level: RefCell<Vanishing>,
+    ends: Vec<[RationalInterval; 2]>,
+    log2_rounding: f64,
+}
+
+impl Exact {
+    fn new(Substitution { system, ranges, digits, .. }: &Substitution, equation: &str) -> Result<Self> {
+        // Traced for few bits, the series of sinc and exprel add no constant that is very small.
+        let level = Evaluator::<RationalInterval>::of_tape(&system.level_tape(equation, 0)?)?;
+        // A small constant such as 10^-40 counts as a written digit.
+        let sizes = level.constants().iter().filter(|x| !x.contains_zero()).map(IntervalScalar::approximate_log2);
+        Ok(Self {
+            level: RefCell::new(Vanishing::new(level.tape())),
+            ends: ranges.iter().map(Value::ends).collect::<Result<_>>()?,
+            log2_rounding: sizes.fold(-(LEAST_DIGITS.max(*digits) as f64), f64::min) - SPARE_BITS,
+        })
+    }
+}
+
+struct Formulas<'a, S> {
     section: Nonlinear<S>,
     /// The values of each variable of the section at the coordinates −1 and 1.
     ends: Vec<[S; 2]>,
     sides: usize,
-    log2_rounding: f64,
+    exact: &'a Exact,
 }
 
-impl<S: IntervalScalar> Formulas<S> {
-    fn new(Substitution { system, ranges, sides, digits, .. }: &Substitution, relations: &[String]) -> Result<Self> {
+fn values_between<S: IntervalScalar>(ends: &[[S; 2]], cell: &[Interval]) -> DVector<S> {
+    let value = |(range, [lower, upper]): (&Interval, &[S; 2])| {
+        let at = |u: f64| (S::one() - S::from_f64(u)) * lower + (S::one() + S::from_f64(u)) * upper;
+        at(range.inf()).hull(&at(range.sup())).mul_power_of_two(-1)
+    };
+    DVector::from_iterator(cell.len(), cell.iter().zip(ends).map(value))
+}
+
+impl<'a, S: IntervalScalar> Formulas<'a, S> {
+    fn new(substitution: &Substitution, relations: &[String], exact: &'a Exact) -> Result<Self> {
+        let Substitution { system, ranges, sides, .. } = substitution;
         let mut section = Nonlinear::parse(system, &relations[0])?;
         for condition in &relations[1..] {
             section = section.with_constraint(Condition::parse(system, condition)?);
         }
         let ends = ranges.iter().map(Value::ends).collect::<Result<_>>()?;
-        Ok(Self { section, ends, sides: *sides, log2_rounding: -(LEAST_DIGITS.max(*digits) as f64) - SPARE_BITS })
+        Ok(Self { section, ends, sides: *sides, exact })
     }
 
     fn values(&self, cell: &[Interval]) -> DVector<S> {
-        let value = |(range, [lower, upper]): (&Interval, &[S; 2])| {
-            let at = |u: f64| (S::one() - S::from_f64(u)) * lower + (S::one() + S::from_f64(u)) * upper;
-            at(range.inf()).hull(&at(range.sup())).mul_power_of_two(-1)
-        };
-        DVector::from_iterator(cell.len(), cell.iter().zip(&self.ends).map(value))
+        values_between(&self.ends, cell)
     }
 }
 
-impl<S: IntervalScalar> Pullback<S> for Formulas<S> {
+impl<S: IntervalScalar> Pullback<S> for Formulas<'_, S> {
     fn whole(&self) -> (Cell, usize) {
         let is_single = |[lower, upper]: &[S; 2]| (upper.clone() - lower).is_zero();
         let range = |ends: &[S; 2]| Interval::point(if is_single(ends) { 0.0 } else { 1.0 }).symmetric();
@@ -128,34 +155,17 @@ impl<S: IntervalScalar> Pullback<S> for Formulas<S> {
         Section::<S, Dyn>::constraint(&self.section, &self.values(cell))
     }
 
-    /// A polynomial of degree d that is zero on a grid of d + 1 values of each unknown is zero.
     fn vanishes(&self, point: &[Interval]) -> bool {
-        let is_free = |range: &Interval| range.inf() < range.sup();
-        let free: Vec<usize> = (0..point.len()).filter(|&index| is_free(&point[index])).collect();
-        // One look at the whole ranges is enough, and there the values of the grid are exact and distinct.
-        if free.iter().any(|&index| point[index] != Interval::point(1.0).symmetric()) {
-            return false;
-        }
-        let unknowns: Vec<_> = point.iter().map(|range| Quotient { above: is_free(range).into(), below: 0 }).collect();
-        let Ok(Some(degrees)) = Section::<S, Dyn>::value_over(&self.section, &Degrees, &unknowns) else { return false };
-        let values = degrees.above.saturating_add(1);
-        let count = values.saturating_pow(free.len() as u32);
-        let is_zero_at = |mut number: usize| {
-            let mut node = point.to_vec();
-            for &index in &free {
-                node[index] = Interval::point((number % values) as f64 / MOST_GRID_POINTS as f64);
-                number /= values;
-            }
-            self.level(&node).is_ok_and(|level| level.is_zero())
-        };
-        count <= MOST_GRID_POINTS && (0..count).all(is_zero_at)
+        // What is not one rational is left free, which asks for more.
+        let values = values_between(&self.exact.ends, point).iter().map(RationalInterval::exact).collect();
+        self.exact.level.borrow_mut().holds_at(values)
     }
 
     fn is_rounding(&self, point: &[Interval], level: &S) -> bool {
         // Rationals are exact, so with the parameters fixed any width comes from an irrational number.
         let fixed = || self.level(&point.iter().map(Interval::midpoint).collect::<Cell>());
         S::PRECISION == RationalInterval::PRECISION
-            && level.approximate_log2() < self.log2_rounding
+            && level.approximate_log2() < self.exact.log2_rounding
             && fixed().is_ok_and(|fixed| fixed.contains_zero() && !fixed.is_zero())
     }
 }

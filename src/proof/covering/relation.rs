@@ -106,6 +106,9 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         chart: &'a HSet<S, D>,
         conditions: &[Condition<S>],
     ) -> Result<Goal<'a, S, D>> {
+        if conditions.iter().any(Condition::uses_initial_values) {
+            return Err(Error::bad_input("a condition in the coordinates of an h-set cannot use initial values"));
+        }
         let (patch, set, conditions) = (self.target(chart)?, self.set, conditions.to_vec());
         let map = self.map_from(region)?.with_chart(chart.chart());
         Ok(Goal::new(region, move |piece| {

@@ -2,7 +2,7 @@
 
 use flowbox::nalgebra::DMatrix;
 use flowbox::proof::HSet;
-use flowbox::{Condition, Dyn, Equations, Interval, IntervalScalar, Section, limits};
+use flowbox::{Condition, Dyn, Equations, Error, ErrorKind, Interval, IntervalScalar, Section, limits};
 
 use super::document::{Entry, Located, Text, keyword};
 use super::keys::iterations;
@@ -119,7 +119,11 @@ impl HSetSpec {
     pub fn condition<S: IntervalScalar>(&self, text: &Text) -> Result<Condition<S>, Failure> {
         let names = self.coordinate_names();
         let system = Equations::parse(names.iter().map(|name| format!("{name}' = 0")))?;
-        Condition::parse(&system, &text.text).map_err(|error| {
+        let condition = Condition::parse(&system, &text.text).and_then(|condition| {
+            let message = "a condition in the coordinates of an h-set cannot use initial values";
+            (!condition.uses_initial_values()).then_some(condition).ok_or(Error::new(ErrorKind::BadInput, message))
+        });
+        condition.map_err(|error| {
             text.locate(error).with_advice(format!("in coordinates, a condition has numbers and {}", names.join(", ")))
         })
     }
