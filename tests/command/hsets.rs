@@ -114,3 +114,18 @@ fn bad_input_names_its_cause() {
     assert_eq!(run("prove", &not_conserved).fails(2, "bad-input", "does not conserve")["error"]["line"], 6);
     assert_eq!(solve("prove", not_conserved.replace("+ x", "- x"))["assumptions"], serde_json::json!([]));
 }
+
+#[test]
+fn the_theorem_names_the_map_that_was_used() {
+    let theorem = |rate: &str| {
+        let file = format!(
+            "[system]\nequations = [\"s' = 1\", \"x' = {rate}\"]\n[section]\nequation = '(s - 1)*(s - 2) = 0'\n\
+             where = ['x > 0 OR x < -1', 's > 1.5']\n[[claim]]\nbox = [0, 1]\nimage = ['s > 1.9||x < 0', 'x > 0']\n"
+        );
+        solve("prove", file)["theorem"].as_str().unwrap().to_owned()
+    };
+    let [steady, forced] = ["0", "t"].map(theorem);
+    assert!(steady.contains("where (x > 0 OR x < -1) and s > 1.5"), "{steady}");
+    assert!(steady.contains("with (s > 1.9||x < 0) and x > 0"), "{steady}");
+    assert!(forced.contains("starts at t = 0") && !steady.contains("starts at t = 0"), "{forced}");
+}

@@ -51,6 +51,16 @@ impl Text {
         }
     }
 
+    /// Conditions as one that says the same: `and` binds tighter, so one with an `or` gets brackets.
+    pub fn all_of(conditions: &[Self]) -> String {
+        let bracketed = |Self { text, .. }: &Self| {
+            let is_or = |word: &str| word.to_ascii_lowercase().trim_start_matches(|c: char| c.is_numeric()) == "or";
+            let has_or = text.contains(['|', '∨']) || text.split(|c: char| !c.is_alphanumeric()).any(is_or);
+            if has_or && conditions.len() > 1 { format!("({text})") } else { text.clone() }
+        };
+        conditions.iter().map(bracketed).collect::<Vec<_>>().join(" and ")
+    }
+
     /// The part that starts at a byte, with `text` of the same length in its place.
     pub(super) fn part(&self, start: usize, text: &str) -> Self {
         let inside = self.span.start + start..self.span.start + start + text.len();

@@ -25,8 +25,7 @@ enum Kind {
 
 /// The texts after a link, or nothing if there are none.
 fn linked(link: &str, texts: &[Text]) -> String {
-    let list = texts.iter().map(|text| text.text.as_str()).collect::<Vec<_>>().join(" and ");
-    if texts.is_empty() { list } else { format!("{link}{list}") }
+    if texts.is_empty() { String::new() } else { format!("{link}{}", Text::all_of(texts)) }
 }
 
 impl SectionSpec {
@@ -80,6 +79,12 @@ impl SectionSpec {
     /// The number of equations that orbits and h-sets satisfy.
     pub(super) fn codimension(&self) -> usize {
         usize::from(self.equation().is_some()) + self.invariants.len()
+    }
+
+    /// Whether a crossing depends on the time at which a solution starts, so that later ones are no iterates of the first.
+    pub fn needs_a_clock(&self, system: &System) -> bool {
+        let is_timed = system.serving(self.relations()).is_ok_and(|served| served.dimension() > system.variables);
+        self.equation().is_some() && (is_timed || !system.equations.is_autonomous())
     }
 
     /// Whether it has a period or invariants, which must be checked against the field.

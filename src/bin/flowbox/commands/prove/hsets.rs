@@ -5,11 +5,11 @@ use flowbox::{Condition, Dyn, Interval, Region, Section};
 
 use super::drawing::{draw_bounds, draw_piece, finish};
 use super::findings::Findings;
-use super::report::{Settled, all_of, iterate};
+use super::report::{Settled, iterate};
 use crate::commands::job::{Job, Scalar, represent, required};
 use crate::commands::section::{AnySection, Map, written_map};
 use crate::failure::Failure;
-use crate::input::{HSetClaim, Problem, Statement};
+use crate::input::{HSetClaim, Problem, Statement, Text};
 use crate::output::Line;
 use crate::plot::Role;
 
@@ -81,7 +81,11 @@ impl<S: Scalar> HSetClaims<S> {
                     set,
                     None,
                     goal,
-                    format!("{power} maps every point of the h-set {} to one with {}", name(set), all_of(conditions)),
+                    format!(
+                        "{power} maps every point of the h-set {} to one with {}",
+                        name(set),
+                        Text::all_of(conditions)
+                    ),
                 )
             }
             &Statement::Image { set, coordinates: Some(chart), ref conditions } => {
@@ -94,7 +98,7 @@ impl<S: Scalar> HSetClaims<S> {
                 let words = format!(
                     "{power} maps every point of the h-set {} to one with {} in the coordinates of {}",
                     name(set),
-                    all_of(conditions),
+                    Text::all_of(conditions),
                     name(chart)
                 );
                 (set, Some(chart), goal, words)

@@ -9,13 +9,13 @@ use flowbox::{Condition, Dyn, Interval, Region};
 
 use super::drawing::{draw_bounds, draw_piece, finish};
 use super::findings::Findings;
-use super::report::{Settled, all_of, iterate};
+use super::report::{Settled, iterate};
 use crate::commands::job::{Job, Scalar, represent, required};
 use crate::commands::section::Map;
 use crate::commands::setup::{Setup, Wish};
 use crate::commands::start::{Departing, skipped_passage};
 use crate::failure::Failure;
-use crate::input::{Claim, Demand, Problem, System};
+use crate::input::{Claim, Demand, Problem, System, Text};
 use crate::output::Answer;
 use crate::plot::Role;
 
@@ -122,7 +122,7 @@ fn attempt<S: Scalar>(
     let (power, set) = (iterate(posed.map.iterations()), claim.shape.in_words());
     let words = match &claim.demand {
         Demand::Image(conditions) => {
-            format!("{power} maps every point of {set} to one with {}", all_of(conditions))
+            format!("{power} maps every point of {set} to one with {}", Text::all_of(conditions))
         }
         Demand::Cone(q) => format!("on {set} {power} satisfies the cone condition for diag{}", q.in_words()),
     };

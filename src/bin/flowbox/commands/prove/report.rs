@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 use super::findings::{Conclusion, State};
 use crate::commands::job::{Job, count};
 use crate::failure::Failure;
-use crate::input::Text;
 use crate::output::{Answer, Line, digits};
 
 /// A theorem spells out this many claims.
@@ -37,13 +36,6 @@ pub fn status(state: &State) -> &'static str {
 /// The name of an iterate of the map.
 pub fn iterate(iterations: usize) -> String {
     if iterations == 1 { "P".to_owned() } else { format!("P^{iterations}") }
-}
-
-pub fn all_of(conditions: &[Text]) -> String {
-    let bracketed = |text: &Text| {
-        if conditions.len() > 1 && text.text.contains(" or ") { format!("({})", text.text) } else { text.text.clone() }
-    };
-    conditions.iter().map(bracketed).collect::<Vec<_>>().join(" and ")
 }
 
 impl Settled {
@@ -104,6 +96,9 @@ fn theorem(job: &Job, claims: &[Settled], entropy: Option<&str>) -> String {
     let section = job.problem.section.as_ref().filter(|_| about_map);
     let mut sentences: Vec<String> =
         section.map(|section| format!("Let P be {}.", section.in_words())).into_iter().collect();
+    if section.is_some_and(|section| section.needs_a_clock(&job.problem.system)) {
+        sentences.push("Each solution starts at t = 0, and P^k stands for its crossing number k.".to_owned());
+    }
     let skips = |claim: &&Settled| claim.fields["starts_on_section"] == true;
     let skipping: Vec<String> = claims.iter().filter(skips).map(|claim| format!("({})", claim.number)).collect();
     sentences.extend(match skipping.len() {
