@@ -20,7 +20,7 @@ fn ends_far(answer: &Value) -> bool {
 #[track_caller]
 fn assert_start(problem: &str, skipped: bool, far: bool) {
     for precision in [53, 106] {
-        let outcome = run("map", format!("{problem}[solver]\nprecision = {precision}\n"));
+        let outcome = run("map", format!("{problem}[solver]\nset = 'doubleton'\nprecision = {precision}\n"));
         assert_eq!(outcome.code, Some(0), "{problem}{}", outcome.stdout);
         let answer = outcome.json(0);
         assert_eq!((&answer["starts_on_section"], ends_far(&answer)), (&skipped.into(), far), "{problem}{answer}");
