@@ -6,12 +6,12 @@ use serde_json::{Map, Value, json};
 
 use super::drawing::{draw_bounds, finish};
 use super::findings::{Findings, State};
-use super::report::{Settled, all_of};
+use super::report::Settled;
 use crate::commands::job::{Job, Scalar, represent, solver};
 use crate::commands::refinement::{is_automatic, refiner};
 use crate::commands::tube;
 use crate::failure::Failure;
-use crate::input::{FlowClaim, Problem, System};
+use crate::input::{FlowClaim, Problem, System, Text};
 use crate::output::{Line, digits};
 use crate::plot::{Panel, Role};
 
@@ -108,7 +108,7 @@ impl<'a, S: Scalar> PosedFlow<'a, S> {
             draw_bounds(panel, &self.region, &self.conditions);
         }
         finish(job, panel, (&claim.name, &conclusion.state), |ranges| self.hull(ranges))?;
-        let (set, time, conditions) = (claim.shape.in_words(), claim.time.in_words(), all_of(&claim.conditions));
+        let (set, time, conditions) = (claim.shape.in_words(), claim.time.in_words(), Text::all_of(&claim.conditions));
         let when = if claim.always { "at all those times" } else { "then" };
         let words = format!(
             "every solution that starts in {set} at t = 0 exists up to t = {time}, and has {conditions} {when}"
