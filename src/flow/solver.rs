@@ -214,16 +214,10 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
         if last.is_zero() {
             return visit(&cursor.clock(&last), state.as_slice());
         }
-        loop {
-            let horizon = cursor.expand(Some(&last))?;
-            let until = if horizon.certainly_lt(&last) { horizon } else { last.clone() };
+        cursor.each_step(&last, |cursor, until| {
             let share = (until.clone() - cursor.now()).approximate() / last.approximate();
-            cursor.slices((&until, share * slices as f64), &mut state, &mut visit)?;
-            if until == last {
-                return Ok(());
-            }
-            cursor.advance(until)?;
-        }
+            cursor.slices((until, share * slices as f64), &mut state, &mut visit).map(|()| true)
+        })
     }
 
     /// Follows the set from `start` to `end`, and keeps enough to enclose it at any times between.

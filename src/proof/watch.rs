@@ -142,8 +142,12 @@ impl<'a, S: IntervalScalar> Watch<'a, S> {
         {
             return Ok(Verdict::Yes);
         }
-        let ends = [self.instant(cursor, times.lower(), sure)?, self.instant(cursor, times.upper(), sure)?];
-        let (mut spans, mut count, mut verdict) = (VecDeque::from([(ends, 0)]), 1, Verdict::Yes);
+        // The last time that can refute is an instant too, so that a failure just before the end is seen.
+        let inner = times.contains_strictly(sure).then(|| sure.clone());
+        let cuts = [times.lower()].into_iter().chain(inner).chain([times.upper()]);
+        let instants = cuts.map(|time| self.instant(cursor, time, sure)).collect::<Result<Vec<_>>>()?;
+        let mut spans: VecDeque<_> = instants.windows(2).map(|ends| ([ends[0].clone(), ends[1].clone()], 0)).collect();
+        let (mut count, mut verdict) = (spans.len(), Verdict::Yes);
         while let Some((ends, halvings)) = spans.pop_front() {
             let at_ends = ends[0].verdict.and(ends[1].verdict);
             verdict = verdict.and(at_ends);

@@ -113,7 +113,7 @@ fn a_variable_that_dips_far_below_the_others_comes_back_whole() {
     for (kind, n) in [(SetKind::Doubleton, 3), (SetKind::Tripleton, 3), (SetKind::Tripleton, 5)] {
         let start = set::<Interval>(kind, &["0", "1", "0", "0.1", "0"][..n]);
         let end = Solver::new(system(&field[..n])).flow(&start, 0, 56).unwrap();
-        assert_is(&end.hull()[1], "cos(56)", 20);
-        assert_is(&end.hull()[2], "sin(56)", 20);
+        assert_is(&end.hull()[1], "cos(56)", 28);
+        assert_is(&end.hull()[2], "sin(56)", 28);
     }
 }
