@@ -96,7 +96,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D>> Continuation<'a, S, 
             choice::refine_on(&map, &cycle_of(&map, &guess)?, &guess)
         };
         let blame = |error: Error, found: Option<&[S]>| choice::blame(error, (&cycle, field), &guess, found);
-        let found = start_anywhere(&family, &self.ranges, &find).map_err(|error| blame(error, None))?;
+        let found = start_anywhere(&family, (&self.ranges, guess[0]), &find).map_err(|error| blame(error, None))?;
         let cover = Cover::new(&family, &self.ranges, &found, &*self.progress).map_err(|error| {
             blame(error.explained("an orbit was found, but no branch over the whole range"), Some(&found))
         })?;

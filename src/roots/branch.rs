@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::choice::{self, Outline};
 use super::{Residual, Root, are_disjoint, contains, halves, isolate, middle};
 use crate::interval::IntervalScalar;
-use crate::{Error, ErrorKind, Result, limits};
+use crate::{Error, ErrorKind, Result, limits, work};
 
 /// Functions that depend continuously on parameters, and what follows from a zero of one.
 pub(crate) trait Family<S: IntervalScalar>: Sync {
@@ -72,19 +72,23 @@ fn prove<S: IntervalScalar, F: Family<S>>(
 impl<S: IntervalScalar> Part<S> {
     pub(super) fn prove<F: Family<S>>(&self, family: &F) -> Result<Stretch<S, F::Facts>> {
         let attempts = if self.cuts[0] == 0 { choice::ATTEMPTS } else { choice::ATTEMPTS_ON_A_PART };
-        let stretch = prove(family, &self.ranges, &self.near, attempts)?;
-        // A zero within the isolating box is this stretch's own, and so is shared with the neighbour.
-        if self.joints.iter().all(|[_, zero]| contains(&stretch.root.isolation, zero)) {
-            return Ok(stretch);
-        }
-        Err(Error::not_proved("two stretches could not be shown to join"))
+        let cost = work::measure(|| family.member(&middle(&self.ranges), &self.near)?.value(&self.near)).1;
+        let stretch =
+            choice::briefly(cost, choice::WORK_ON_A_PART, || prove(family, &self.ranges, &self.near, attempts))?;
+        self.joins(&stretch)
+            .then_some(stretch)
+            .ok_or_else(|| Error::not_proved("two stretches could not be shown to join"))
+    }
+
+    /// A zero within the isolating box is that stretch's own, and so is shared with the neighbour.
+    fn joins<T>(&self, stretch: &Stretch<S, T>) -> bool {
+        self.joints.iter().all(|[_, zero]| contains(&stretch.root.isolation, zero))
     }
 
     /// The halves, which both get a joint at the middle.
     fn cut<F: Family<S>>(&self, family: &F, side: usize, optional: bool) -> Result<[Self; 2]> {
         let center = middle(&self.ranges);
-        let root = isolate(&family.member(&center, &self.near)?, &self.near, choice::ATTEMPTS)?;
-        let joint = [center.clone(), root.enclosure];
+        let joint = [center.clone(), prove(family, &center, &self.near, choice::ATTEMPTS)?.root.enclosure];
         let [lower, upper] = halves(&self.ranges, side).map(|ranges| {
             let near = choice::nudge(family, [&center, &middle(&ranges)], &self.near)?;
             let joints = self.joints.iter().chain([&joint]).filter(|[at, _]| !are_disjoint(at, &ranges));
@@ -103,9 +107,10 @@ impl<S: IntervalScalar> Part<S> {
             Ok(stretch) => {
                 let at_middle = || Ok(prove(family, &middle(&self.ranges), &self.near, choice::ATTEMPTS)?.facts);
                 let needed = family.cuts_to_settle(&stretch.facts, &at_middle);
-                let wanted = outline.wants_finer(&stretch.root.enclosure, &self.near, needed, self.cuts[1]);
+                let wanted = outline.wants_finer(&stretch.root.enclosure, &self.near, needed, self.cuts);
                 Ok(match wanted.then(|| cut(true)).flatten() {
-                    Some(Ok(parts)) => Fate::Cut(parts, Some(stretch)),
+                    // Their joints show that the halves have the same zero as the whole.
+                    Some(Ok(parts)) if parts[0].joins(&stretch) => Fate::Cut(parts, Some(stretch)),
                     Some(Err(error)) if error.kind() == ErrorKind::Inconsistent => return Err(error),
                     _ => Fate::Proved(stretch),
                 })

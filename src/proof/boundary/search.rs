@@ -2,15 +2,15 @@
 
 use std::collections::VecDeque;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::answer::Solution;
-use super::choice::{Budget, Hint, is_near};
+use super::choice::{Budget, Hint, Prober, WORK_ON_A_PIECE, is_near};
 use super::shot::Route;
 use crate::interval::IntervalScalar;
 use crate::linalg;
-use crate::roots::choice::{BATCH, order, share};
+use crate::roots::choice::{BATCH, briefly, order, share};
 use crate::roots::{Residual, are_disjoint, contains, contraction, halves, middle};
 use crate::{Error, ErrorKind, Result};
 
@@ -53,19 +53,22 @@ fn isolates<S: IntervalScalar>(solution: &Solution<S>, unknowns: &[S], ranges: &
 }
 
 /// `None` if the piece is shown to hold no solution but a known one, and otherwise a hint on how to go on.
-fn examine<S: IntervalScalar>(route: &Route<'_, S>, piece: &[S], known: &[Solution<S>]) -> Result<Option<Hint<S>>> {
+/// `central` encloses the residuals at its middle.
+fn examine<S: IntervalScalar>(
+    route: &Route<'_, S>,
+    piece: &[S],
+    central: &DVector<S>,
+    known: &[Solution<S>],
+) -> Result<Option<Hint<S>>> {
     let (k, center) = (route.problem.unknowns, middle(piece));
     let ((unknowns, ranges), misses_zero) = (piece.split_at(k), |x: &[S]| x.iter().any(|x| !x.contains_zero()));
-    if known.iter().any(|solution| isolates(solution, unknowns, ranges)) {
-        return Ok(None);
-    }
     let shot = route.shot(ranges);
     let values = shot.value(unknowns)?;
     if misses_zero(values.as_slice()) {
         return Ok(None);
     }
     // The mean value theorem, for the residuals and for any combinations of them.
-    let (derivative, central) = (shot.derivative(unknowns)?, route.shot(&center[k..]).value(&center[..k])?);
+    let derivative = shot.derivative(unknowns)?;
     let (jacobian, spread) = (derivative.columns(0, k).into_owned(), linalg::difference(piece, &center));
     let inverse = linalg::approximate_inverse(&jacobian).ok();
     let combined = |c: &DMatrix<S>| {
@@ -74,7 +77,7 @@ fn examine<S: IntervalScalar>(route: &Route<'_, S>, piece: &[S], known: &[Soluti
     if inverse.iter().chain([&DMatrix::identity(k, k)]).any(|c| misses_zero(combined(c).as_slice())) {
         return Ok(None);
     }
-    let hint = Hint::new(piece, [&values, &central], &derivative);
+    let hint = Hint::new(piece, [&values, central], &derivative);
     let Some(inverse) = inverse.filter(|_| is_regular(&jacobian)) else { return Ok(Some(hint.singular())) };
     // A box on which the derivative is invertible holds at most one zero.
     let mut neighbours = known.iter().map(|solution| enclosure_over(solution, ranges));
@@ -84,6 +87,22 @@ fn examine<S: IntervalScalar>(route: &Route<'_, S>, piece: &[S], known: &[Soluti
     linalg::widen(&mut hull, unknowns);
     let holds_one = hull == unknowns || shot.jacobian(&hull).is_ok_and(|jacobian| is_regular(&jacobian));
     Ok((!holds_one).then_some(hint))
+}
+
+/// The same, with a limit on the work. A failure is a hint too.
+fn look<S: IntervalScalar>(prober: &Prober<'_, S>, piece: &[S], known: &[Solution<S>]) -> Result<Option<Hint<S>>> {
+    let (unknowns, ranges) = piece.split_at(prober.route.problem.unknowns);
+    if known.iter().any(|solution| isolates(solution, unknowns, ranges)) {
+        return Ok(None);
+    }
+    let (central, cost) = prober.at(&middle(piece));
+    let has_middle = central.is_ok();
+    match central.and_then(|central| briefly(cost, WORK_ON_A_PIECE, || examine(prober.route, piece, &central, known))) {
+        Err(error) if matches!(error.kind(), ErrorKind::BadInput | ErrorKind::Inconsistent) => Err(error),
+        Err(error) if has_middle => Ok(Some(Hint::too_wide(prober.route, piece, error))),
+        Err(error) => Ok(Some(Hint::failing(prober, piece, error))),
+        found => found,
+    }
 }
 
 /// Tries to add the solution near a value of the unknowns and the parameters, and says whether it was a new one.
@@ -98,16 +117,12 @@ pub(super) fn search<S: IntervalScalar>(
     progress: &dyn Fn(f64),
 ) -> Result<Vec<(Vec<S>, Error)>> {
     let (k, mut budget) = (route.problem.unknowns, Budget::new(whole, max_pieces));
+    let prober = Prober::new(route, whole);
     // The largest pieces come first, so that what is left at the limit is small.
     let (mut queue, mut undecided) = (VecDeque::from([(whole.to_vec(), 0)]), Vec::new());
     while !queue.is_empty() {
         let (batch, before): (Vec<_>, _) = (queue.drain(..queue.len().min(BATCH)).collect(), known.len());
-        let look = |(piece, _): &(Vec<S>, u32)| match examine(route, piece, known) {
-            Err(error) if matches!(error.kind(), ErrorKind::BadInput | ErrorKind::Inconsistent) => Err(error),
-            Err(error) => Ok(Some(Hint::after_failure(route, piece, error))),
-            found => found,
-        };
-        let hints: Vec<_> = batch.par_iter().map(look).collect();
+        let hints: Vec<_> = batch.par_iter().map(|(piece, _)| look(&prober, piece, known)).collect();
         for ((piece, cuts), hint) in batch.into_iter().zip(hints) {
             let Some(hint) = hint? else {
                 progress(share(cuts));

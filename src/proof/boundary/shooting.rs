@@ -192,7 +192,7 @@ impl<'a, S: IntervalScalar> Shooting<'a, S> {
                 return Ok(known);
             }
         }
-        Err(failure.unwrap_or_else(|| Error::not_proved("every solution that was found lies outside the ranges")))
+        Err(failure.unwrap_or_else(all_outside))
     }
 
     /// Whether the solution's box holds no other, even after its ends are rounded outward once more for printing.
@@ -224,6 +224,9 @@ impl<'a, S: IntervalScalar> Shooting<'a, S> {
             list = self.near_guesses(routes).map_err(|error| in_own_terms(&error))?;
         }
         list.retain(|solution| !self.is_outside(solution.unknowns()));
+        if list.is_empty() && !searched {
+            return Err(all_outside());
+        }
         for solution in &mut list {
             solution.alone = self.is_alone(&routes.direct, solution)?;
         }
@@ -231,6 +234,10 @@ impl<'a, S: IntervalScalar> Shooting<'a, S> {
         undecided.iter_mut().for_each(|(_, reason)| *reason = in_own_terms(reason));
         Ok(Solutions { list, searched, undecided, starts_on_section: false })
     }
+}
+
+fn all_outside() -> Error {
+    Error::not_proved("every solution that was found lies outside the ranges")
 }
 
 /// The same failure without the extended state and its clock, which mean nothing to the caller.

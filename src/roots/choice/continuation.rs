@@ -1,11 +1,11 @@
 //! Follows an approximate zero as parameters change, and picks where to cut their ranges.
 
 use super::newton::correct;
-use super::rough;
+use super::{WORK_ON_A_PART, briefly, rough};
 use crate::interval::IntervalScalar;
 use crate::linalg;
 use crate::roots::{Family, Residual, middle};
-use crate::{Error, Result};
+use crate::{Error, Result, work};
 
 /// A range is not cut below 2^−this of its length, nor a step along it shortened below that share of the way.
 const FINEST_BITS: f64 = 24.0;
@@ -16,7 +16,9 @@ const FIRST_STEP: f64 = 0.125;
 const CUTS_FOR_WIDTH: u32 = 6;
 const CUTS_FOR_FACTS: u32 = 10;
 /// A stretch may stick out of the branch by this share of the branch's extent, plus this share of its size.
-const EXCESS: [f64; 2] = [0.01, 1e-4];
+const EXCESS: [f64; 2] = [0.015, 1e-4];
+/// That doubles with each cut past this many, since the stretches then grow numerous.
+const CHEAP_CUTS: u32 = 4;
 
 /// The approximate zero for the parameters `to` that continues the one for `from`.
 pub(crate) fn follow<S: IntervalScalar>(family: &impl Family<S>, way: [&[S]; 2], zero: &[S]) -> Result<Vec<S>> {
@@ -57,18 +59,31 @@ fn follow_from_step<S: IntervalScalar>(
     .with_advice("end the range before that value"))
 }
 
-/// An approximate zero for the middle of `ranges`. A guess may be meant for the middle, or for either end.
+/// Whether the ends of a range hardly differ from its middle.
+fn is_narrow<S: IntervalScalar>(range: &S) -> bool {
+    range.width().approximate_log2() < range.approximate_log2() - 10.0
+}
+
+/// An approximate zero for the middle of `ranges`. A guess may be meant for the middle or for either end, so of the
+/// zeros that `find` gives there, the nearest to it is followed.
 pub(crate) fn start_anywhere<S: IntervalScalar>(
     family: &impl Family<S>,
-    ranges: &[S],
+    (ranges, guess): (&[S], &[S]),
     find: &dyn Fn(&[S]) -> Result<Vec<S>>,
 ) -> Result<Vec<S>> {
     let center = middle(ranges);
-    find(&center).or_else(|error| {
-        let ends = [S::lower, S::upper].map(|end| ranges.iter().map(end).collect::<Vec<S>>());
-        let mut found = ends.iter().filter(|end| **end != center).filter_map(|end| Some((end, find(end).ok()?)));
-        found.next().map_or(Err(error), |(end, zero)| follow(family, [end, &center], &zero))
-    })
+    let (central, ends) = (find(&center), [S::lower, S::upper].map(|end| ranges.iter().map(end).collect::<Vec<S>>()));
+    if ranges.iter().all(is_narrow) {
+        return central;
+    }
+    let distance = |zero: &[S]| linalg::log2_norm(&linalg::difference(zero, guess));
+    let found = ends.iter().filter_map(|end| Some((end, find(end).ok()?)));
+    match (found.min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1))), central) {
+        (Some((end, zero)), central) if central.as_ref().ok().is_none_or(|own| distance(&zero) < distance(own)) => {
+            follow(family, [end, &center], &zero)
+        }
+        (_, central) => central,
+    }
 }
 
 /// The rough extent of a branch.
@@ -83,24 +98,31 @@ impl<S: IntervalScalar> Outline<S> {
     pub(crate) fn new(family: &impl Family<S>, ranges: &[S], zero: &[S]) -> Result<Self> {
         let (center, mut extent) = (middle(ranges), zero.to_vec());
         for (side, range) in ranges.iter().enumerate() {
-            // The ends of a narrow range hardly differ from its middle.
-            let narrow = range.width().approximate_log2() < range.approximate_log2() - 10.0;
             for end in [range.lower(), range.upper()] {
                 let mut target = center.clone();
                 target[side] = end;
-                let step = if narrow { 1.0 } else { FIRST_STEP };
+                let step = if is_narrow(range) { 1.0 } else { FIRST_STEP };
                 linalg::widen(&mut extent, &follow_from_step(family, [&center, &target], zero, step)?);
             }
         }
         Ok(Self { ranges: ranges.to_vec(), extent })
     }
 
-    /// Whether a proved stretch, which `spent` optional cuts have made, is worth another.
-    pub(crate) fn wants_finer(&self, enclosure: &[S], zero: &[S], cuts_to_settle: Option<u32>, spent: u32) -> bool {
+    /// Whether a proved stretch, which `cuts` have made, `spent` of them optional, is worth another.
+    pub(crate) fn wants_finer(
+        &self,
+        enclosure: &[S],
+        zero: &[S],
+        cuts_to_settle: Option<u32>,
+        [cuts, spent]: [u32; 2],
+    ) -> bool {
         let largest = |size: fn(&S) -> f64| self.extent.iter().map(size).fold(0.0, f64::max);
         let allowed = EXCESS[0] * largest(|side| side.width().approximate())
             + EXCESS[1] * largest(|side| side.to_interval().magnitude());
-        let room = |i: usize| self.extent[i].hull(&zero[i]) + S::from_f64(allowed).symmetric();
+        let room = |i: usize| {
+            self.extent[i].hull(&zero[i])
+                + S::from_f64(allowed).symmetric().mul_power_of_two(cuts.saturating_sub(CHEAP_CUTS) as i32)
+        };
         let sticks_out = (0..zero.len()).any(|i| !room(i).contains(&enclosure[i]));
         (sticks_out && spent < CUTS_FOR_WIDTH)
             || cuts_to_settle.is_some_and(|cuts| spent + cuts.max(1) <= CUTS_FOR_FACTS)
@@ -118,7 +140,10 @@ impl<S: IntervalScalar> Outline<S> {
         };
         let blurs: Vec<f64> = match ranges.len() {
             1 => vec![0.0],
-            count => (0..count).map(|side| blur(side).unwrap_or(f64::INFINITY)).collect(),
+            count => {
+                let cost = work::measure(|| family.member(&middle(ranges), zero)?.value(zero)).1;
+                (0..count).map(|side| briefly(cost, WORK_ON_A_PART, || blur(side)).unwrap_or(f64::INFINITY)).collect()
+            }
         };
         let left = |side: usize| ranges[side].width().approximate_log2() - self.ranges[side].width().approximate_log2();
         let sides = (0..ranges.len()).filter(|&side| ranges[side].contains_strictly(&ranges[side].midpoint()));

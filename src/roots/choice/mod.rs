@@ -11,15 +11,24 @@ use std::cmp::Ordering;
 use crate::choice::offer;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::power_of_two;
-use crate::linalg;
+use crate::{linalg, work};
 
 /// How many boxes are tried around a zero, and how many for a part of a range, which can be cut again instead.
 pub(crate) const ATTEMPTS: usize = 10;
 pub(super) const ATTEMPTS_ON_A_PART: usize = 5;
+/// The work allowed for such a part, as a multiple of that for one value of the function.
+pub(super) const WORK_ON_A_PART: u64 = 200;
 /// How much wider than the last image the next box is.
 const INFLATION: f64 = 1.25;
 /// The parts that are worked on at once. It is fixed, so that answers do not depend on the number of threads.
 pub(crate) const BATCH: usize = 256;
+
+/// Runs `task`, whose flows fail after `factor` times the work `cost`, or about a millisecond if that is more.
+///
+/// A wild guess or too wide a box takes very many steps before it fails by itself.
+pub(crate) fn briefly<R>(cost: u64, factor: u64, task: impl FnOnce() -> R) -> R {
+    work::measure_within(cost.saturating_mul(factor).max(work::of_seconds(1e-3)), task).0
+}
 
 /// A box so little wider than a point that its derivative is a good guess, and is computed in `f64`.
 pub(crate) fn blurred<S: IntervalScalar>(z: &[S]) -> Vec<S> {

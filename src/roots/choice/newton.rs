@@ -2,16 +2,18 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::blurred;
+use super::{blurred, briefly};
 use crate::choice::offer_points;
 use crate::interval::IntervalScalar;
 use crate::linalg;
 use crate::roots::{Residual, middle};
-use crate::{Error, Result};
+use crate::{Error, Result, work};
 
 const MOST_STEPS: u32 = 40;
 /// A step is shortened at most this many times.
 const MOST_HALVINGS: i32 = 12;
+/// A trial point may take this many times the work of the last derivative.
+const WORK_ON_A_TRIAL: u64 = 16;
 /// A point counts as a zero when this share of its bits is right.
 const RIGHT_SHARE: f64 = 0.6;
 /// A derivative seems singular when its inverse has an entry of this many bits.
@@ -46,7 +48,9 @@ fn iterate<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S], halvings: i32, l
     let mut z = middle(guess);
     let (mut residual, mut last_change) = (f.value(&z)?, f64::INFINITY);
     for _ in 0..MOST_STEPS + S::PRECISION / 16 {
-        let inverse = linalg::approximate_inverse(&f.jacobian(&blurred(&z))?)?;
+        let (jacobian, cost) = work::measure(|| f.jacobian(&blurred(&z)));
+        let (inverse, trial) =
+            (linalg::approximate_inverse(&jacobian?)?, |z: &[S]| briefly(cost, WORK_ON_A_TRIAL, || f.value(z)));
         // A step is judged by the Newton step that would follow it, which does not depend on the scaling.
         let step_for = |residual: &DVector<S>| linalg::apply(&inverse, &middle(residual.as_slice()));
         let change = step_for(&residual);
@@ -57,7 +61,7 @@ fn iterate<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S], halvings: i32, l
             let next = moved(&z, &change.map(|change| change.mul_power_of_two(-halvings)));
             let mut candidates = vec![cleaned(&next, &z), next];
             candidates.dedup();
-            let (residual, next) = candidates.into_iter().find_map(|next| Some((f.value(&next).ok()?, next)))?;
+            let (residual, next) = candidates.into_iter().find_map(|next| Some((trial(&next).ok()?, next)))?;
             (size(&step_for(&residual)) < last_change - least_gain).then_some((next, residual))
         });
         let Some(better) = better else { break };
@@ -82,7 +86,8 @@ pub(crate) fn seems_not_isolated<S: IntervalScalar>(f: &dyn Residual<S>, guess: 
     let mut z = middle(guess);
     let (mut residual, mut caution) = (f.value(&z).ok()?, 0);
     for _ in 0..MOST_STEPS {
-        let jacobian = linalg::midpoints(&f.jacobian(&blurred(&z)).ok()?);
+        let (jacobian, cost) = work::measure(|| f.jacobian(&blurred(&z)));
+        let jacobian = linalg::midpoints(&jacobian.ok()?);
         if size(&residual) < linalg::log2_norm(&z) - 36.0 {
             let size = |inverse: DMatrix<S>| linalg::log2_norm(inverse.as_slice());
             return (linalg::approximate_inverse(&jacobian).map_or(true, |inverse| size(inverse) > SINGULAR_BITS))
@@ -95,7 +100,7 @@ pub(crate) fn seems_not_isolated<S: IntervalScalar>(f: &dyn Residual<S>, guess: 
         (0..z.len()).for_each(|i| normal[(i, i)] += S::one().mul_power_of_two(exponent));
         let slope = linalg::apply(&jacobian.transpose(), &middle(residual.as_slice()));
         let next = moved(&z, &linalg::apply(&linalg::approximate_inverse(&normal).ok()?, slope.as_slice()));
-        match f.value(&next).ok().filter(|next| size(next) < size(&residual)) {
+        match briefly(cost, WORK_ON_A_TRIAL, || f.value(&next)).ok().filter(|next| size(next) < size(&residual)) {
             Some(smaller) => (z, residual) = (next, smaller),
             None if caution < 32 => caution += 4,
             None => return None,

@@ -6,8 +6,12 @@ use crate::interval::IntervalScalar;
 use crate::linalg;
 use crate::proof::boundary::shot::Route;
 use crate::roots::{Residual, are_disjoint, middle};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, work};
 
+/// A piece may take this many times the work of its middle.
+pub(in crate::proof::boundary) const WORK_ON_A_PIECE: u64 = 32;
+/// Limits on the work of the first probes, tried until one of those succeeds.
+const PROBE_SECONDS: [f64; 3] = [0.02, 0.3, 5.0];
 /// A side is not cut below 2^−this of its range, or of the second where single solutions fail.
 const FINEST_BITS: [f64; 2] = [60.0, 30.0];
 /// A piece on which every probe fails is still cut until it has had this many cuts.
@@ -20,6 +24,38 @@ const PRICES: [usize; 3] = [1, 16, 256];
 /// Whether a box meets a piece, or its neighbours of the same size.
 pub(in crate::proof::boundary) fn is_near<S: IntervalScalar>(x: &[S], piece: &[S]) -> bool {
     !are_disjoint(x, &piece.iter().map(|side| side.width().symmetric() + side).collect::<Vec<S>>())
+}
+
+fn face_centers<S: IntervalScalar>(piece: &[S]) -> impl Iterator<Item = Vec<S>> {
+    let (center, ends) =
+        (middle(piece), (0..piece.len()).flat_map(|side| [(side, piece[side].lower()), (side, piece[side].upper())]));
+    ends.map(move |(side, end)| [&center[..side], &[end], &center[side + 1..]].concat())
+}
+
+/// Encloses the residuals at single points, and stops at those that take far more work than is usual.
+pub(in crate::proof::boundary) struct Prober<'a, S> {
+    pub(in crate::proof::boundary) route: &'a Route<'a, S>,
+    limit: u64,
+}
+
+impl<'a, S: IntervalScalar> Prober<'a, S> {
+    pub(in crate::proof::boundary) fn new(route: &'a Route<'a, S>, whole: &[S]) -> Self {
+        let mut prober = Self { route, limit: 0 };
+        for seconds in PROBE_SECONDS {
+            prober.limit = work::of_seconds(seconds);
+            let probes = [middle(whole)].into_iter().chain(face_centers(whole)).map(|point| prober.at(&point));
+            if let Some(usual) = probes.filter_map(|(values, cost)| values.is_ok().then_some(cost)).max() {
+                return Self { route, limit: prober.limit.max(usual * WORK_ON_A_PIECE) };
+            }
+        }
+        prober
+    }
+
+    /// The residuals for a value of the unknowns and the parameters, and the work that they took.
+    pub(in crate::proof::boundary) fn at(&self, point: &[S]) -> (Result<DVector<S>>, u64) {
+        let (unknowns, parameters) = point.split_at(self.route.problem.unknowns);
+        work::measure_within(self.limit, || self.route.shot(parameters).value(unknowns))
+    }
 }
 
 enum Outlook<S> {
@@ -87,15 +123,15 @@ impl<S: IntervalScalar> Hint<S> {
         if piece.iter().zip(step).all(reaches) { Self { outlook: Outlook::Promising(guess), ..self } } else { self }
     }
 
-    /// Probes a piece on which the residuals could not be enclosed.
-    pub(in crate::proof::boundary) fn after_failure(route: &Route<'_, S>, piece: &[S], error: Error) -> Self {
+    /// Probes the ends of a piece at whose middle the residuals could not be enclosed.
+    pub(in crate::proof::boundary) fn failing(prober: &Prober<'_, S>, piece: &[S], error: Error) -> Self {
+        let some = face_centers(piece).any(|point| prober.at(&point).0.is_ok());
+        Self { weights: None, outlook: Outlook::Failing(error, some), flat: false }
+    }
+
+    /// They could be enclosed at the middle, but not on the piece.
+    pub(in crate::proof::boundary) fn too_wide(route: &Route<'_, S>, piece: &[S], error: Error) -> Self {
         let (k, center) = (route.problem.unknowns, middle(piece));
-        let at = |point: &[S]| route.shot(&point[k..]).value(&point[..k]);
-        if let Err(error) = at(&center) {
-            let mut ends = (0..piece.len()).flat_map(|side| [(side, piece[side].lower()), (side, piece[side].upper())]);
-            let some = ends.any(|(side, end)| at(&[&center[..side], &[end], &center[side + 1..]].concat()).is_ok());
-            return Self { weights: None, outlook: Outlook::Failing(error, some), flat: false };
-        }
         // A narrow range of a parameter is not what failed, however large a share of itself it is.
         let is_narrow =
             |side: usize| side >= k && piece[side].width().approximate_log2() < -16.0 + linalg::log2_norm(piece);

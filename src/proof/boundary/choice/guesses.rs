@@ -4,9 +4,9 @@ use crate::interval::IntervalScalar;
 use crate::linalg;
 use crate::proof::boundary::problem::Unknown;
 use crate::proof::boundary::shot::{Route, Routes};
-use crate::roots::choice::{ATTEMPTS, blurred, newton, seems_not_isolated};
-use crate::roots::{Residual, isolate, middle};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::roots::choice::{ATTEMPTS, blurred, briefly, newton, seems_not_isolated};
+use crate::roots::{Residual, are_disjoint, isolate, middle};
+use crate::{Error, ErrorKind, Result, limits, work};
 
 /// The numbers of legs to choose from. The first on which no leg stretches by more than `LEG_BITS` is taken.
 const LEGS: [usize; 3] = [16, 64, 256];
@@ -15,6 +15,10 @@ const LEG_BITS: f64 = 8.0;
 const LOST_BITS: f64 = 14.0;
 /// Factors for a guess from which the solution does not reach the end.
 const RETREATS: [f64; 6] = [0.9375, 1.0625, 0.5, 2.0, 0.0625, 0.0];
+/// The work that the solution from a guess may take at first. One that turns wild would take far more.
+const HASTY_SECONDS: f64 = 0.05;
+/// A leg may take this many times the work of the first.
+const WORK_ON_A_LEG: u64 = 64;
 /// The points tried where only some unknowns have ranges.
 const STARTS: usize = 16;
 
@@ -42,8 +46,9 @@ pub(in crate::proof::boundary) fn starts<S: IntervalScalar>(unknowns: &[Unknown<
 /// The starts of the legs along the solution from a guess, as far as it gets.
 fn flown<S: IntervalScalar>(route: &Route<'_, S>, guess: &[S], at: &[S]) -> Result<Vec<Vec<S>>> {
     let mut states = vec![middle(&route.shot(at).waypoints(guess)?[0])];
+    let cost = work::measure(|| route.legs.apply(0, &states[0])).1;
     for index in 0..route.count - 1 {
-        let Ok(leg) = route.legs.apply(index, &states[index]) else { break };
+        let Ok(leg) = briefly(cost, WORK_ON_A_LEG, || route.legs.apply(index, &states[index])) else { break };
         states.push(middle(leg.end.as_slice()));
     }
     Ok(states)
@@ -122,6 +127,14 @@ fn by_legs<'a, S: IntervalScalar>(
     Some(Approximation { route: Some(route), zero, unknowns })
 }
 
+/// Whether the first step of Newton's method already pointed at the zero, so that no other is likely to be nearer.
+fn is_expected<S: IntervalScalar>(shot: &dyn Residual<S>, guess: &[S], zero: &[S]) -> Result<bool> {
+    let step = shot.value_times(&linalg::approximate_inverse(&shot.jacobian(&blurred(guess))?)?, guess)?;
+    let way = linalg::difference(guess, zero);
+    let least = linalg::log2_norm(guess) - f64::from(S::PRECISION) / 2.0;
+    Ok(linalg::log2_norm(&linalg::difference(&way, step.as_slice())) < (linalg::log2_norm(&way) - 2.0).max(least))
+}
+
 /// An approximate solution near a guess, for the value `at` of the parameters, around which Krawczyk's test holds.
 pub(in crate::proof::boundary) fn approximate<'a, S: IntervalScalar>(
     routes: &Routes<'a, S>,
@@ -138,15 +151,30 @@ pub(in crate::proof::boundary) fn approximate<'a, S: IntervalScalar>(
             None => unknowns.map(|unknowns| Approximation { route: None, zero, unknowns }),
         }
     };
+    let hasty = work::of_seconds(HASTY_SECONDS);
+    let reaches = |guess: &[S]| work::measure_within(hasty, || direct.shot(at).value(guess)).0.is_ok();
+    let distance = |zero: &[S]| linalg::log2_norm(&linalg::difference(zero, guess));
+    // A guess that takes long is first tried in legs, in case it has only turned wild.
+    let (first, cost) = work::measure_within(hasty, || direct.shot(at).value(guess));
+    let is_slow = first.is_err() && cost > hasty;
+    if let Some(found) = is_slow.then(|| by_legs(routes, guess, at, false)).flatten() {
+        return Ok(found);
+    }
     let error = match settle(direct, guess, at).map(improved) {
-        Ok(Ok(found)) => return Ok(found),
+        Ok(Ok(found)) => {
+            let doubtful = flows && !is_expected(&direct.shot(at), guess, &found.unknowns).unwrap_or(false);
+            let other = doubtful.then(|| by_legs(routes, guess, at, false)).flatten();
+            let is_nearer = |other: &Approximation<'a, S>| {
+                are_disjoint(&other.unknowns, &found.unknowns) && distance(&other.unknowns) < distance(&found.unknowns)
+            };
+            return Ok(other.filter(is_nearer).unwrap_or(found));
+        }
         Ok(Err(error)) => error.explained("a solution was found but could not be validated"),
         Err(error) => error.explained("no solution was found near the guess"),
     };
     if matches!(error.kind(), ErrorKind::BadInput | ErrorKind::Inconsistent) {
         return Err(error);
     }
-    let reaches = |guess: &[S]| direct.shot(at).value(guess).is_ok();
     let retreat = || {
         let scaled = |factor: f64| {
             guess.iter().map(|entry| (entry.clone() * S::from_f64(factor)).midpoint()).collect::<Vec<S>>()
@@ -154,9 +182,9 @@ pub(in crate::proof::boundary) fn approximate<'a, S: IntervalScalar>(
         let mut nearby = RETREATS.into_iter().map(scaled).filter(|guess| reaches(guess));
         nearby.find_map(|guess| improved(settle(direct, &guess, at).ok()?).ok())
     };
-    let found = flows.then(|| by_legs(routes, guess, at, false)).flatten();
+    let found = (flows && !is_slow).then(|| by_legs(routes, guess, at, false)).flatten();
     found.or_else(|| (!reaches(guess)).then(retreat).flatten()).ok_or_else(|| {
-        match seems_not_isolated(&direct.shot(at), guess) {
+        match first.ok().and_then(|_| seems_not_isolated(&direct.shot(at), guess)) {
             Some(_) => Error::not_proved("the solution near the guess seems to be multiple or not isolated")
                 .with_advice(
                     "check that each unknown matters, and that no condition follows from the others or from a symmetry",
