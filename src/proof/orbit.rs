@@ -22,7 +22,7 @@ pub enum Stability {
     Repelling,
     /// Some inside and the rest outside.
     Saddle,
-    /// One may lie on it.
+    /// One may lie on it, or invariants have left none.
     Undecided,
 }
 
@@ -123,6 +123,7 @@ impl<S: IntervalScalar, D: Dimension> PeriodicOrbit<S, D> {
         let count = |test: fn(&S) -> bool| self.margins().filter(test).count();
         match (count(S::is_negative), count(S::is_positive)) {
             (inside, outside) if inside + outside < self.multipliers.len() => Stability::Undecided,
+            (0, 0) => Stability::Undecided,
             (_, 0) => Stability::Attracting,
             (0, _) => Stability::Repelling,
             _ => Stability::Saddle,

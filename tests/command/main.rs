@@ -15,6 +15,7 @@ mod limits;
 mod plots;
 mod shards;
 mod shell;
+mod solutions;
 mod starts;
 mod stored_files;
 mod strategies;

@@ -25,8 +25,8 @@ fn example(command: &str, name: &str) -> serde_json::Value {
 }
 
 #[test]
-fn the_gallery_has_its_published_values() {
-    // Simó gives the velocity (0.347116888, 0.532724945) and the period 6.3259139829 for this size of the eight.
+fn the_gallery_has_its_known_values() {
+    // The values come from an independent computation at higher precision.
     let eight = example("solve", "figure-eight");
     assert_encloses(&eight["solutions"][0]["a"], "0.3471168881189269382427769203", 1e-12);
     assert_encloses(&eight["solutions"][0]["b"], "0.5327249453880302292620279877", 1e-12);
@@ -41,6 +41,7 @@ fn the_report_says_how_many_solutions_there_are() {
     let theorem = |problem: &str| report("solve", problem).stdout.replace('\n', " ");
     let text = theorem(ROOTS);
     assert!(text.contains("exactly one a in each of [-1.41421356") && text.contains("no other in [-2, 2]"), "{text}");
+    assert!(!text.contains("any a in"), "{text}");
     let guessed = theorem(&ROOTS.replace("[-2, 2]", "1"));
     assert!(guessed.contains("exactly one a in [1.41421356") && !guessed.contains("no other"), "{guessed}");
     assert!(theorem(&ROOTS.replace("= 2\"", "= -2\"")).contains("for no a in [-2, 2]"));
@@ -76,6 +77,7 @@ fn an_orbit_in_a_family_needs_its_level() {
     assert!(refusal.to_string().contains("invariants"));
     let answer = solve("orbit", PENDULUM.replace("[orbit]", "invariants = \"v^2/2 - cos(x) = 0\"\n[orbit]"));
     assert_encloses(&answer["point"][1], "sqrt(2)", 1e-13);
+    assert_eq!(answer["stability"], "undecided");
     // 4K(1/√2) = Γ(1/4)²/√π.
     assert_encloses(&answer["period"], "7.416298709205487673735401388781", 1e-12);
 }

@@ -1,6 +1,7 @@
 //! Proofs of true things, and above all no proofs of false ones.
 
 mod bifurcations;
+mod boundary;
 mod branches;
 mod claims;
 mod covering;

@@ -46,7 +46,7 @@ pub fn bifurcation<S: IntervalScalar>(
     job.conclude("proved", answer);
     // The period must be one for every value of the parameter, and not only for the guess.
     answer.assume(map.assumptions()?);
-    answer.free_parameter(problem, name);
+    answer.free_parameters(problem, &[name]);
     answer.theorem(format!("Let P be {}. {}", section.written_in_words(), in_words(&found, name)));
     answer.word("bifurcation", kind.name());
     answer.word("parameter_name", name);

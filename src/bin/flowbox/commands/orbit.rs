@@ -53,7 +53,7 @@ pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Fa
         job.keep(job.picture.as_ref().map(|_| branch::diagram(job, &ranges, branch)), "branch");
     }
     let map_in_words = required(&job.problem.section, "section")?.written_in_words();
-    answer.theorem(format!("{} Let P be {map_in_words}. Then {clause}.", system.in_words(None)));
+    answer.theorem(format!("Let P be {map_in_words}. Then {clause}."));
     // The hull of a wide branch is too wide to follow.
     let panel = job.panel(|| None).filter(|_| findings.isolating_boxes.is_some());
     if let Some(Err(error)) = panel.as_ref().map(|panel| draw(panel, &map, &findings.points)) {

@@ -69,8 +69,7 @@ fn theorem<S: IntervalScalar>(job: &Job, spec: &SolveSpec, found: &Solutions<S>)
         (_, false) => format!("{which} {unknowns} in {boxes}"),
     };
     Ok(format!(
-        "{} Then the solution that starts from {} = {} at t = {} satisfies {} {end} for {values}.",
-        system.in_words_without(&spec.unknowns.iter().map(|unknown| unknown.0.text.as_str()).collect::<Vec<_>>()),
+        "The solution that starts from {} = {} at t = {} satisfies {} {end} for {values}.",
         listed(system.names().iter().map(String::as_str)),
         listed(spec.start.iter().map(|entry| entry.text.trim())),
         spec.start_time.as_ref().map_or("0".to_owned(), text),
@@ -178,6 +177,8 @@ pub fn solve<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Fa
         ));
     }
     job.conclude("proved", answer);
+    let unknowns: Vec<&str> = spec.unknowns.iter().map(|unknown| unknown.0.text.as_str()).collect();
+    answer.free_parameters(&job.problem, &unknowns);
     answer.theorem(theorem(job, spec, &found)?);
     Ok(())
 }

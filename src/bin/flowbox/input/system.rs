@@ -79,13 +79,8 @@ impl System {
         })
     }
 
-    /// The sentence with which a theorem begins. It gives no value to the parameter `free`.
-    pub fn in_words(&self, free: Option<&str>) -> String {
-        self.in_words_without(free.as_slice())
-    }
-
-    /// The same with any number of parameters left free.
-    pub fn in_words_without(&self, free: &[&str]) -> String {
+    /// The sentence with which a theorem begins. It gives no value to the parameters `free`.
+    pub fn in_words(&self, free: &[&str]) -> String {
         let Written { equations, helpers, parameters } = &*self.written;
         let definition = |(name, value): &(Text, Text)| match self.equations.value(&value.text) {
             Ok(known) if known.is_range() => format!("any {} in {}", name.text, value.text),

@@ -39,15 +39,15 @@ impl Answer {
     }
 
     pub fn describe(&mut self, problem: &Problem) {
-        self.setting = problem.system.in_words(None);
+        self.setting = problem.system.in_words(&[]);
         self.variables = problem.system.names().to_vec();
         self.provenance.insert("problem_hash".to_owned(), json!(problem.hash));
         self.warnings.extend_from_slice(&problem.warnings);
     }
 
-    /// Has the theorem give no value to a parameter that was solved for.
-    pub fn free_parameter(&mut self, problem: &Problem, name: &str) {
-        self.setting = problem.system.in_words(Some(name));
+    /// Has the theorem give no value to the parameters that were solved for.
+    pub fn free_parameters(&mut self, problem: &Problem, names: &[&str]) {
+        self.setting = problem.system.in_words(names);
     }
 
     pub fn describe_settings(&mut self, task: Task, settings: Value) {
