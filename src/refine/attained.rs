@@ -2,6 +2,21 @@
 
 use crate::interval::{Interval, IntervalScalar};
 
+/// So many last bits of the largest side count as rounding.
+const ROUNDING_BITS: i32 = 20;
+
+/// Whether each side is at most 1 + `excess` times as wide as its inner bound, rounding aside.
+///
+/// The allowance ignores the widths of the points' enclosures, which a parameter's range can make as large as it likes.
+pub(super) fn proves_excess<S: IntervalScalar>(outer: &[S], inner: &[Option<S>], excess: f64) -> bool {
+    let size = crate::linalg::symmetric_hull(outer).upper();
+    let rounding = size.mul_power_of_two(ROUNDING_BITS - S::PRECISION as i32) + S::from_f64(1e-270);
+    outer.iter().zip(inner).all(|(outer, inner)| {
+        let attained = inner.as_ref().map_or_else(S::zero, S::width);
+        outer.is_finite() && outer.width().certainly_le(&(attained * (S::one() + S::from_f64(excess)) + &rounding))
+    })
+}
+
 /// For one side of the image.
 #[derive(Clone, Debug)]
 pub(super) struct Attained<S> {

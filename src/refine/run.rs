@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::attained::Attained;
+use super::attained::{Attained, proves_excess};
 use super::cell::Cell;
 use super::choice::{Plan, Prospector, Target, is_singular};
 use super::cover::Cover;
@@ -171,8 +171,11 @@ impl Refiner<'_> {
         }
         let hull = run.hull.or(first.ok()).ok_or_else(nothing_enclosed)?;
         let attained = run.prospector.attained();
-        let inner =
-            self.excess.map(|_| (0..hull.state().len()).map(|i| attained.get(i).and_then(Attained::inner)).collect());
-        Ok(Refined { tight: is_point || target.is_met(hull.state(), attained), hull, inner, pieces: run.pieces.max(1) })
+        let inner: Vec<_> = (0..hull.state().len()).map(|i| attained.get(i).and_then(Attained::inner)).collect();
+        let tight = match self.excess {
+            Some(excess) => proves_excess(hull.state(), &inner, excess),
+            None => is_point || target.is_met(hull.state(), attained),
+        };
+        Ok(Refined { tight, hull, inner: self.excess.map(|_| inner), pieces: run.pieces.max(1) })
     }
 }

@@ -28,8 +28,9 @@ pub(super) fn settle<S: IntervalScalar, D: Dimension>(
 ) -> Result<Verdict> {
     let (first, mut left) = (Plan::first_curved(), work::of_seconds(seconds));
     let start = |cell: Cell<S, D>, plan: Plan| Some((Flight::new(cell, plan.log2_loss()?), plan));
-    let mut stack: Vec<_> = start(whole.clone(), first).into_iter().collect();
-    while let Some((flight, plan)) = stack.pop() {
+    let mut stack = vec![start(whole.clone(), first)];
+    while let Some(next) = stack.pop() {
+        let Some((flight, plan)) = next else { return Ok(Verdict::Undecided) };
         let (judged, cost) = work::measure_within(left, || judge(&flight));
         left = left.saturating_sub(cost);
         match judged {
@@ -37,13 +38,13 @@ pub(super) fn settle<S: IntervalScalar, D: Dimension>(
             Ok(Ok(Verdict::No)) => return Ok(Verdict::No),
             Err(error) if !is_curable(&error) => return Err(error),
             _ if left == 0 => return Ok(Verdict::Undecided),
-            Ok(Err(halves)) => stack.extend((*halves).map(|half| (half, plan))),
+            Ok(Err(halves)) => stack.extend((*halves).map(|half| Some((half, plan)))),
             _ => {
                 let cell = flight.cell()?;
                 let Some((plan, axis)) = plan.next_in_piece(&whole, &cell, persists) else {
                     return Ok(Verdict::Undecided);
                 };
-                stack.extend(cell.cut(axis)?.into_iter().filter_map(|cell| start(cell, plan)));
+                stack.extend(cell.cut(axis)?.into_iter().map(|cell| start(cell, plan)));
             }
         }
     }

@@ -103,6 +103,17 @@ fn inner_bounds_are_attained() {
 }
 
 #[test]
+fn points_with_wide_enclosures_prove_no_excess() {
+    // The centre is one number of [1, 2], so the true range is only twice the radius.
+    let basis = flowbox::nalgebra::DMatrix::identity(1, 1);
+    for radius in ["0.01", "0"] {
+        let region: Region<Interval, Dyn> = Region::affine(&values(&["[1, 2]"]), &basis, &[value(radius)]).unwrap();
+        let refiner = Refiner::default().with_excess(0.1).with_max_work(0.01);
+        assert!(!refiner.flow(&Solver::new(system(&["x' = 0"])), &region, 0, 1).unwrap().is_tight());
+    }
+}
+
+#[test]
 fn a_map_is_cut_between_its_crossings() {
     // Each point comes back to where it was, after the time 2π/x² a turn.
     let map = PoincareMap::new(system(&TWIST), Coordinate::new(1, 0).increasing()).with_iterations(3);
