@@ -10,6 +10,9 @@ use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{self, Dimension};
 use crate::set::Region;
 
+/// How often a point is moved in turn into the region and back to its place.
+const PROJECTIONS: usize = 64;
+
 /// The region is c + Gr for r in the unit cube, and the cover is c + GMu for u in the unit cube.
 #[derive(Debug)]
 pub(super) struct Cover<S, D> {
@@ -40,9 +43,18 @@ impl<S: IntervalScalar, D: Dimension> Cover<S, D> {
         linalg::apply(&self.turn, part.region.ranges()).iter().any(|r| r.inf() > 1.0 || r.sup() < -1.0)
     }
 
-    /// The coordinates along the sides of the region of its point nearest to the middle of a part of the cover.
+    /// The coordinates along the sides of the region of a point of it near the middle of a part of the cover.
+    ///
+    /// It keeps its place along the first side of the cover as far as it can, since the image depends on that most.
     pub(super) fn nearest(&self, part: &Region<S, D>) -> impl Iterator<Item = (usize, f64)> {
-        let coordinates = linalg::apply(&self.turn, part.ranges());
-        self.sides.iter().enumerate().map(move |(j, &side)| (side, coordinates[j].approximate().clamp(-1.0, 1.0)))
+        let wanted = linalg::apply(&self.turn, part.ranges()).map(|x| x.approximate());
+        let first: Vec<f64> = self.turn.column(0).iter().map(Interval::approximate).collect();
+        let along = |x: &mut dyn Iterator<Item = f64>| x.zip(&first).map(|(x, first)| x * first).sum::<f64>();
+        let (mut point, length) = (wanted.map(|x| x.clamp(-1.0, 1.0)), along(&mut first.iter().copied()));
+        for _ in 0..PROJECTIONS {
+            let shift = along(&mut wanted.iter().zip(&point).map(|(wanted, x)| wanted - x)) / length;
+            point.iter_mut().zip(&first).for_each(|(x, first)| *x = (*x + shift * first).clamp(-1.0, 1.0));
+        }
+        self.sides.iter().enumerate().map(move |(j, &side)| (side, if point[j].is_nan() { 0.0 } else { point[j] }))
     }
 }

@@ -96,6 +96,8 @@ impl<S: IntervalScalar, D: Dimension, T: Enclosure<S>> Part<S, D, T> {
                     |target| work::without_limit(|| prospector.excess(target, &cell, found.state(), &extremes));
                 match target.map(excess).transpose()?.flatten() {
                     None => return Ok(Fate::Enclosed(found)),
+                    // What still sticks out of a cover is most likely not in the region, and no finer set would help.
+                    _ if prospector.cover().is_some() && self.plan.has_stuck_out() => return Ok(Fate::Enclosed(found)),
                     excess => (Ok(found), excess),
                 }
             }

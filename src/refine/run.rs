@@ -118,7 +118,14 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Run<'a, S, D, T> {
         } else if let Some(Ok(cover)) = self.prospect(Prospector::stretched_axes)?.map(|axes| Cover::new(whole, &axes))
         {
             self.stack = root(&cover.cell).retry((cover.cell.clone(), None), first.clone(), None)?;
-            self.prospector.work_in(cover);
+            self.prospector.work_in(Some(cover));
+            self.finish()?;
+            // If the points that the cover adds stick out, the region itself is refined, with this to fall back on.
+            let sticks_out =
+                |hull: &mut T| self.stack.is_empty() && !self.target.is_met(hull.state(), self.prospector.attained());
+            let Some(hull) = self.hull.take_if(sticks_out) else { return Ok(()) };
+            (self.stack, self.pieces) = (root(whole).retry((whole.clone(), None), Ok(hull), None)?, 0);
+            self.prospector.work_in(None);
         }
         self.finish()
     }

@@ -7,7 +7,7 @@ use crate::linalg::Dimension;
 use crate::refine::cell::Cell;
 
 /// log₂ of the share of its width that the first polynomial set loses in a step.
-const FIRST_LOSS: f64 = -20.0;
+const FIRST_LOSS: f64 = -18.0;
 /// After a failure the next loses so many bits less.
 const BITS_AFTER_FAILURE: f64 = 7.0;
 /// After so many setbacks a cell is cut as well.
@@ -71,6 +71,11 @@ impl Plan {
     pub(in crate::refine) fn after(self, failure: Option<ErrorKind>) -> Self {
         let is_too_wide = failure.is_some_and(is_singular) && self.log2_loss.is_some();
         Self { setbacks: self.setbacks.max(if is_too_wide { SETBACKS_BEFORE_CUT as usize } else { 0 }), ..self }
+    }
+
+    /// Whether an earlier attempt gave an enclosure that was too wide.
+    pub(in crate::refine) fn has_stuck_out(&self) -> bool {
+        self.progress.0.is_finite()
     }
 
     /// Of the polynomial set, if one is used.

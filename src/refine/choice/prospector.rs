@@ -179,9 +179,11 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
         Ok(axes)
     }
 
-    pub(in crate::refine) fn work_in(&mut self, cover: Cover<S, D>) {
-        self.axes = cover.cell.wide_axes().into_iter().map(|axis| (axis, 0.0)).collect();
-        self.cover = Some(Arc::new(cover));
+    /// From now on cells are parts of the cover, or with none of the whole.
+    pub(in crate::refine) fn work_in(&mut self, cover: Option<Cover<S, D>>) {
+        let whole = cover.as_ref().map_or(self.whole, |cover| &cover.cell);
+        self.axes = whole.wide_axes().into_iter().map(|axis| (axis, 0.0)).collect();
+        self.cover = cover.map(Arc::new);
     }
 
     pub(in crate::refine) fn cover(&self) -> Option<&Cover<S, D>> {
