@@ -1,6 +1,7 @@
 //! The `flowbox` command, run as a user runs it.
 
 mod answers;
+mod chaos;
 mod conditions;
 mod examples;
 mod failures;

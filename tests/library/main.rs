@@ -1,6 +1,7 @@
 //! Tests of the library through its public interface. They share one binary, which keeps linking short.
 
 mod allocation;
+mod chaos;
 mod closed_forms;
 mod conditions;
 mod corners;
