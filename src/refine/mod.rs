@@ -8,6 +8,7 @@ mod custom;
 mod flight;
 mod mapped;
 mod part;
+mod prospector;
 mod run;
 mod timed;
 mod tube;

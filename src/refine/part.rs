@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::cell::Cell;
-use super::choice::{Plan, Prospector, Target};
+use super::choice::{Plan, Target};
 use super::flight::{Flight, Landing};
+use super::prospector::Prospector;
 use super::{Enclosure, is_curable};
 use crate::interval::IntervalScalar;
 use crate::linalg::Dimension;

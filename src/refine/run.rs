@@ -9,9 +9,10 @@ use rayon::prelude::*;
 
 use super::attained::{Attained, proves_excess};
 use super::cell::Cell;
-use super::choice::{Plan, Prospector, Target, is_singular};
+use super::choice::{Plan, Target, is_singular};
 use super::cover::Cover;
 use super::part::{Fate, Part};
+use super::prospector::Prospector;
 use super::{Enclosure, Problem, Refined, Refiner, include, is_curable, nothing_enclosed};
 use crate::flow::Solver;
 use crate::interval::IntervalScalar;

@@ -2,6 +2,7 @@
 
 mod answer;
 mod choice;
+mod prober;
 mod problem;
 mod search;
 mod shooting;

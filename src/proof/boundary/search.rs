@@ -6,7 +6,8 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::answer::Solution;
-use super::choice::{Budget, Hint, Prober, WORK_ON_A_PIECE, is_near};
+use super::choice::{Budget, Hint, is_near};
+use super::prober::{Prober, WORK_ON_A_PIECE};
 use super::shot::Route;
 use crate::interval::IntervalScalar;
 use crate::linalg;

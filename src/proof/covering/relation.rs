@@ -99,7 +99,8 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     /// The goal that the conditions hold for the coordinates in `chart` of the image of every point.
     ///
     /// They are conditions in a system with one variable for each edge of that h-set. An image whose coordinates are
-    /// all within [−1, 1] is also shown to lie in it.
+    /// all within [−1, 1] is also shown to lie in it, provided that the region lies on the level of any
+    /// invariants.
     pub fn image_in(
         &self,
         region: &Region<S, D>,

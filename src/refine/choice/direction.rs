@@ -8,7 +8,7 @@ use crate::linalg::approximate;
 const LEAST_LEAD: f64 = 6.0;
 
 /// Orthonormal columns near the right singular vectors of a matrix with these columns, if the first stands out.
-pub(super) fn stretched_axes(columns: &[Vec<f64>]) -> Option<DMatrix<f64>> {
+pub(in crate::refine) fn stretched_axes(columns: &[Vec<f64>]) -> Option<DMatrix<f64>> {
     let m = columns.len();
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let gram: Vec<f64> = (0..m * m).map(|index| dot(&columns[index % m], &columns[index / m])).collect();

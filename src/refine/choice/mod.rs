@@ -2,9 +2,8 @@
 
 mod direction;
 mod plan;
-mod prospector;
 mod target;
 
-pub(super) use plan::{Plan, is_singular, is_small};
-pub(super) use prospector::Prospector;
+pub(super) use direction::stretched_axes;
+pub(super) use plan::{FINEST_CUT, Plan, is_singular, is_small};
 pub(super) use target::{Target, is_near_linear};

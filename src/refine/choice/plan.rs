@@ -20,7 +20,7 @@ const MOST_IDLE_ATTEMPTS: usize = 5;
 /// A part of a claim's piece is given up after so many setbacks.
 const SETBACKS_OF_A_CLAIM: usize = 12;
 /// An axis is not cut below 2^this of the whole.
-pub(super) const FINEST_CUT: f64 = -40.0;
+pub(in crate::refine) const FINEST_CUT: f64 = -40.0;
 /// A piece whose sides are all below 2^this of a claim's is small.
 const SMALL_PIECE: f64 = -5.0;
 

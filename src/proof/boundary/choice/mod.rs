@@ -3,5 +3,5 @@
 mod cuts;
 mod guesses;
 
-pub(super) use cuts::{Budget, Hint, Prober, WORK_ON_A_PIECE, is_near};
+pub(super) use cuts::{Budget, Hint, face_centers, is_near};
 pub(super) use guesses::{Approximation, approximate, starts};

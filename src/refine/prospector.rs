@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::Target;
-use super::direction::stretched_axes;
-use super::plan::FINEST_CUT;
+use super::choice::{FINEST_CUT, Target, stretched_axes};
 use crate::choice::offer_entries;
 use crate::flow::Solver;
 use crate::interval::IntervalScalar;
@@ -28,8 +26,8 @@ const DEEP_DOWN: usize = 10;
 /// The share of a side over which the derivative along it is estimated.
 const NUDGE: f64 = 1.0 / 65_536.0;
 
-pub(in crate::refine) struct Prospector<'a, S, D, T> {
-    pub(in crate::refine) problem: &'a dyn Problem<S, D, T>,
+pub(super) struct Prospector<'a, S, D, T> {
+    pub(super) problem: &'a dyn Problem<S, D, T>,
     /// It gives up on an affine set that has wrapped.
     solver: &'a Solver<S, D>,
     whole: &'a Cell<S, D>,
@@ -49,7 +47,7 @@ impl<S: Clone, D, T> Clone for Prospector<'_, S, D, T> {
 }
 
 impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, T> {
-    pub(in crate::refine) fn new(
+    pub(super) fn new(
         problem: &'a dyn Problem<S, D, T>,
         solver: &'a Solver<S, D>,
         whole: &'a Cell<S, D>,
@@ -66,11 +64,11 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
         }
     }
 
-    pub(in crate::refine) fn attained(&self) -> &[Attained<S>] {
+    pub(super) fn attained(&self) -> &[Attained<S>] {
         &self.attained
     }
 
-    pub(in crate::refine) fn plain(&self, cell: &Cell<S, D>) -> Result<T> {
+    pub(super) fn plain(&self, cell: &Cell<S, D>) -> Result<T> {
         Ok(self.problem.plain(&self.solver.with_parameters(&cell.parameters)?, &cell.region)?.0)
     }
 
@@ -81,7 +79,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
         self.attained.iter_mut().zip(sides).for_each(|(own, other)| own.include(other));
     }
 
-    pub(in crate::refine) fn include(&mut self, other: &Self) {
+    pub(super) fn include(&mut self, other: &Self) {
         self.add(&other.attained);
     }
 
@@ -104,7 +102,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
         Ok(found.state().iter().map(S::approximate).collect())
     }
 
-    pub(in crate::refine) fn try_middle(&mut self, cell: &Cell<S, D>) -> Result<()> {
+    pub(super) fn try_middle(&mut self, cell: &Cell<S, D>) -> Result<()> {
         self.try_point(cell, &vec![0.0; cell.axes()]).map(drop)
     }
 
@@ -146,7 +144,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
         Ok(faces.iter().map(|faces| effect(faces) / largest).collect())
     }
 
-    pub(in crate::refine) fn explore(&mut self) -> Result<()> {
+    pub(super) fn explore(&mut self) -> Result<()> {
         let influences = self.survey(self.whole, |_, _| true)?;
         self.axes
             .iter_mut()
@@ -156,7 +154,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
     }
 
     /// Axes along which the region had better be covered, if its image is long and thin. Call it after `explore`.
-    pub(in crate::refine) fn stretched_axes(&mut self) -> Result<Option<DMatrix<f64>>> {
+    pub(super) fn stretched_axes(&mut self) -> Result<Option<DMatrix<f64>>> {
         let (whole, origin) = (self.whole, vec![0.0; self.whole.axes()]);
         let sides: Vec<usize> = (0..whole.region.sides()).filter(|&side| !whole.region.is_flat(side)).collect();
         let image: Vec<S> = self.attained.iter().map(|side| side.seen.clone()).collect();
@@ -180,18 +178,18 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
     }
 
     /// From now on cells are parts of the cover, or with none of the whole.
-    pub(in crate::refine) fn work_in(&mut self, cover: Option<Cover<S, D>>) {
+    pub(super) fn work_in(&mut self, cover: Option<Cover<S, D>>) {
         let whole = cover.as_ref().map_or(self.whole, |cover| &cover.cell);
         self.axes = whole.wide_axes().into_iter().map(|axis| (axis, 0.0)).collect();
         self.cover = cover.map(Arc::new);
     }
 
-    pub(in crate::refine) fn cover(&self) -> Option<&Cover<S, D>> {
+    pub(super) fn cover(&self) -> Option<&Cover<S, D>> {
         self.cover.as_deref()
     }
 
     /// The axis that does most to widen the image of a cell, unless all are as thin as can be.
-    pub(in crate::refine) fn axis_to_cut(&self, cell: &Cell<S, D>) -> Option<usize> {
+    pub(super) fn axis_to_cut(&self, cell: &Cell<S, D>) -> Option<usize> {
         let left =
             |axis: usize| cell.log2_width(axis) - self.cover().map_or(self.whole, |cover| &cover.cell).log2_width(axis);
         let axes = self.axes.iter().rev().filter(|axis| left(axis.0) > FINEST_CUT);
@@ -199,7 +197,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
     }
 
     /// How many times too far the enclosure of a cell sticks out, if it still does after a look at its likeliest points.
-    pub(in crate::refine) fn excess(
+    pub(super) fn excess(
         &mut self,
         target: Target,
         cell: &Cell<S, D>,
@@ -237,7 +235,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
     ///
     /// That finds a pole or a tangency, which no point is likely to hit, and it fails if it gets to the bottom. It
     /// gives up after the first amount of work, or after the second if it is then deep down.
-    pub(in crate::refine) fn dive(&mut self, cell: &Cell<S, D>, [shallow, deep]: [u64; 2]) -> Result<()> {
+    pub(super) fn dive(&mut self, cell: &Cell<S, D>, [shallow, deep]: [u64; 2]) -> Result<()> {
         let (axes, mut spent) = (self.axes.len().max(1), 0);
         let mut stack: Vec<(Cell<S, D>, usize, Option<Error>)> = vec![(cell.clone(), 0, None)];
         while let Some((cell, depth, cause)) = stack.pop() {
