@@ -1,8 +1,8 @@
 //! The test that accepts a step. Step control proposes a time unit, lengths and pads; only what is proved here is used.
 
-use super::choice::{Next, Search};
+use super::choice::{LengthSearch, Next};
 use super::series::Expanded;
-use super::start::Start;
+use super::start::StepStart;
 use super::truncation::Truncation;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::power_of_two;
@@ -31,9 +31,9 @@ pub(super) fn part_of(proved: f64, wanted: f64, unit: f64) -> f64 {
 /// Expands the flow in a unit that step control is content with, and keeps the exponent of that unit.
 pub(super) fn expand<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar>(
     series: &mut Expanded<B, H>,
-    (start, order): (&Start<S>, usize),
+    (start, order): (&StepStart<S>, usize),
     exponent: &mut i32,
-    search: &mut Search<'_>,
+    search: &mut LengthSearch<'_>,
 ) -> Result<()> {
     loop {
         series.expand(&start.time, [&start.center, &start.range], start.direction * power_of_two(*exponent), order)?;
@@ -48,9 +48,9 @@ pub(super) fn expand<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar>(
 /// A length, in time units, up to which the solutions exist and `truncation` holds the bounds that the step needs.
 pub(super) fn prove_length<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar>(
     series: &mut Expanded<B, H>,
-    (start, scheme): (&Start<S>, Scheme),
+    (start, scheme): (&StepStart<S>, Scheme),
     truncation: &mut Truncation<B>,
-    search: &mut Search<'_>,
+    search: &mut LengthSearch<'_>,
 ) -> Result<f64> {
     let ([shortest, goal], time, unit) = (start.lengths, start.time.convert(), series.unit.abs());
     let expander = &mut *series.expander;

@@ -6,7 +6,7 @@ use crate::error::check_size;
 use crate::interval::logarithm::power_of_two;
 use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{Dimension, Vector};
-use crate::set::{Patience, RepresentableSet, Step};
+use crate::set::{FramePatience, RepresentableSet, Step};
 use crate::{Error, ErrorKind, Result, work};
 
 /// A range of times is swept in parts of at most this share of a step, which keeps each part's enclosure tight.
@@ -25,7 +25,7 @@ pub(crate) struct Cursor<'a, S: IntervalScalar, D: Dimension, X> {
     /// The point up to which the present expansion holds, if there is one.
     horizon: Option<S>,
     steps: usize,
-    patience: Patience,
+    patience: FramePatience,
 }
 
 impl<S: IntervalScalar, D: Dimension, X> Drop for Cursor<'_, S, D, X> {
@@ -57,7 +57,7 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Cursor<'a, 
             now: S::zero(),
             horizon: None,
             steps: 0,
-            patience: Patience::default(),
+            patience: FramePatience::default(),
         })
     }
 

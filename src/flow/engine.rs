@@ -5,11 +5,11 @@
 
 use super::acceptance::{self, Scheme};
 use super::choice::wrapping::{self, Slopes};
-use super::choice::{Control, Search, terms};
+use super::choice::{Control, LengthSearch, terms};
 use super::hermite::Corrector;
 use super::jacobian_head::JacobianHead;
 use super::series::{Expanded, Increment, distribute};
-use super::start::Start;
+use super::start::StepStart;
 use super::truncation::{Truncation, power_bound, scale_bound};
 use crate::field::Evaluator;
 use crate::field::expander::Partials;
@@ -22,11 +22,11 @@ use crate::{Error, ErrorKind, Result};
 /// An expansion of the flow that holds for all durations up to the length that `expand` returned.
 pub(super) trait Expansion<S>: Send {
     fn restart(&mut self);
-    fn expand(&mut self, start: &Start<S>, control: &mut Control) -> Result<f64>;
+    fn expand(&mut self, start: &StepStart<S>, control: &mut Control) -> Result<f64>;
     /// Fills in the step for durations `elapsed`, which are not negative.
-    fn evaluate(&mut self, start: &Start<S>, elapsed: &S, step: &mut Step<S>) -> Result<()>;
+    fn evaluate(&mut self, start: &StepStart<S>, elapsed: &S, step: &mut Step<S>) -> Result<()>;
     /// Encloses the solutions from the range at the given durations, or at all.
-    fn tube(&mut self, start: &Start<S>, elapsed: Option<&S>, tube: &mut [S]);
+    fn tube(&mut self, start: &StepStart<S>, elapsed: Option<&S>, tube: &mut [S]);
     /// log₂ of the width of one column of the slope last evaluated.
     fn column_width(&self, column: usize) -> f64;
 }
@@ -122,10 +122,10 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         self.exponent = 0;
     }
 
-    fn expand(&mut self, start: &Start<S>, control: &mut Control) -> Result<f64> {
+    fn expand(&mut self, start: &StepStart<S>, control: &mut Control) -> Result<f64> {
         let order = control.order().clamp(1, self.highest_order);
         self.scheme = Scheme { order, corrected: control.corrects() && order > 1 };
-        let search = &mut Search::new(control);
+        let search = &mut LengthSearch::new(control);
         acceptance::expand(&mut self.series, (start, order), &mut self.exponent, search)?;
         self.theta = acceptance::prove_length(&mut self.series, (start, self.scheme), &mut self.truncation, search)?;
         self.expand_slopes(control);
@@ -149,7 +149,7 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         Ok(self.theta * unit)
     }
 
-    fn evaluate(&mut self, start: &Start<S>, elapsed: &S, step: &mut Step<S>) -> Result<()> {
+    fn evaluate(&mut self, start: &StepStart<S>, elapsed: &S, step: &mut Step<S>) -> Result<()> {
         let theta = self.theta_of(elapsed);
         let (coarse, power): (B, S) = (theta.convert(), power_bound(&theta, self.scheme.order + 1));
         (step.order, step.unit) = (self.scheme.order, self.series.unit);
@@ -194,7 +194,7 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         Ok(())
     }
 
-    fn tube(&mut self, start: &Start<S>, elapsed: Option<&S>, tube: &mut [S]) {
+    fn tube(&mut self, start: &StepStart<S>, elapsed: Option<&S>, tube: &mut [S]) {
         let theta: B = elapsed.map_or_else(|| B::from_f64(self.theta), |elapsed| self.theta_of(elapsed).convert());
         let power = power_bound(&theta, self.scheme.order + 1);
         if elapsed.is_some() {

@@ -13,7 +13,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::choice::terms::prefers_corrector;
 use super::series::{Expanded, distribute};
-use super::start::Start;
+use super::start::StepStart;
 use super::truncation::Truncation;
 use crate::Result;
 use crate::field::Evaluator;
@@ -47,7 +47,7 @@ impl<B: IntervalScalar, H: IntervalScalar> Corrector<B, H> {
     pub(super) fn correct<S: IntervalScalar>(
         &mut self,
         (taylor, truncation): (&mut Expanded<B, H>, &Truncation<B>),
-        start: &Start<S>,
+        start: &StepStart<S>,
         theta: &S,
         step: &mut Step<S>,
     ) {

@@ -1,7 +1,7 @@
 //! What a step is asked for.
 
 /// Where a step starts. The slices hold the variables and then the parameters.
-pub(super) struct Start<S> {
+pub(super) struct StepStart<S> {
     pub(super) time: S,
     pub(super) center: Vec<S>,
     /// It contains the centre.

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use super::Settings;
 use super::choice::{Control, name_singularity};
 use super::engine::{Engine, Expansion};
-use super::start::Start;
+use super::start::StepStart;
 use crate::field::Evaluator;
 use crate::interval::{DoubleWord, Interval, IntervalScalar};
 use crate::set::{Needs, ParameterEffect, Step};
@@ -18,7 +18,7 @@ pub(super) struct Stepper<S> {
     engines: [Option<Box<dyn Expansion<S>>>; 2],
     current: usize,
     control: Control,
-    start: Start<S>,
+    start: StepStart<S>,
     step: Step<S>,
 }
 
@@ -36,7 +36,7 @@ impl<S: IntervalScalar> Stepper<S> {
         let deviation = DVector::from_fn(ranges.len(), |j, _| (ranges[j].clone() - &center[j]).symmetric());
         let (zeros, unknown) =
             (DVector::zeros(n), DMatrix::from_element(n, ranges.len(), S::from_interval(Interval::ENTIRE)));
-        let start = Start {
+        let start = StepStart {
             time: S::zero(),
             center: [zeros.as_slice(), center.as_slice()].concat(),
             range: [zeros.as_slice(), ranges].concat(),

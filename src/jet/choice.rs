@@ -35,7 +35,7 @@ const SHORTEST: f64 = -900.0;
 /// A proof covers this much more than the step, so that rounding of the duration cannot leave it.
 const OVERHANG: f64 = 1.001;
 
-pub(super) struct Pace {
+pub(super) struct JetPace {
     /// Truncation stays this many bits below the largest coefficient of each degree.
     bits: f64,
     order: usize,
@@ -69,7 +69,7 @@ pub(super) fn highest_order<S: IntervalScalar>(degree: usize) -> usize {
     order_for(f64::from(S::PRECISION.max(53)), degree).min(crate::limits::ORDER)
 }
 
-impl Pace {
+impl JetPace {
     pub(super) fn new() -> Self {
         let (ideal, sizes) = (f64::INFINITY, Vec::new());
         Self { bits: 0.0, order: 0, length: 0.0, ideal, margin: 0.0, stride: 0.0, theta: 0.0, widenings: 0, sizes }
@@ -156,7 +156,7 @@ impl Pace {
 
 /// How many terms of the series would round by more than the tolerance in doubles.
 pub(super) fn terms_needing_bits<S: IntervalScalar>(
-    pace: &Pace,
+    pace: &JetPace,
     monomials: &Monomials,
     series: &TimeSeries,
     variables: usize,

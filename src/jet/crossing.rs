@@ -20,7 +20,7 @@ use crate::{Error, Result};
 pub(super) type LevelOver<'a, S> = &'a dyn Fn(&Truncated<'_, Scalars>, &[Vec<S>]) -> Result<Option<Vec<S>>>;
 
 /// The solution of those two equations: (P, δ, AP)ₖ = `rows`·(Yₖ + Gₖ) + `shift`·Hₖ.
-pub(super) struct Landing<S> {
+pub(super) struct JetLanding<S> {
     pub(super) rows: DMatrix<S>,
     shift: DVector<S>,
 }
@@ -38,7 +38,7 @@ pub(super) fn lacks_derivatives() -> Error {
         .with_advice("implement `Section::value_over`, or write the section as a `Nonlinear`")
 }
 
-impl<S: IntervalScalar> Landing<S> {
+impl<S: IntervalScalar> JetLanding<S> {
     /// `velocity` and `gradient` are f and ∇α over the image, and `local` is A.
     pub(super) fn new(velocity: &[S], gradient: &[S], local: &DMatrix<S>) -> Result<Self> {
         let Sliding { projection, timing, rate } = Sliding::new(velocity, gradient)?;

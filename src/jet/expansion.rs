@@ -9,14 +9,14 @@ use nalgebra::DMatrix;
 
 use super::Jet;
 use super::algebra::{Truncated, entry};
-use super::choice::{self, Pace};
-use super::time_series::{Origin, Room, TimeSeries, expand};
+use super::choice::{self, JetPace};
+use super::time_series::{Origin, SeriesRoom, TimeSeries, expand};
 use crate::field::{Evaluator, Scalars, Series};
 use crate::interval::logarithm::power_of_two;
 use crate::interval::{Interval, IntervalScalar};
 use crate::{Error, ErrorKind, Result};
 
-pub(super) struct Expansion<S> {
+pub(super) struct JetExpansion<S> {
     series: TimeSeries,
     /// The first terms in all the backend's bits, and how many they are after the constant.
     head: Option<(Series<Vec<S>>, usize)>,
@@ -43,7 +43,7 @@ fn split_inputs<S: IntervalScalar>(jet: &Jet<S>, variables: usize) -> Vec<Vec<S>
 fn validate(
     origin: &Origin,
     (direction, highest_order): (f64, usize),
-    (pace, room): (&mut Pace, &mut Room),
+    (pace, room): (&mut JetPace, &mut SeriesRoom),
 ) -> Result<(TimeSeries, f64)> {
     let mut cause = None;
     // The unit and its inverse must be exact.
@@ -76,14 +76,14 @@ fn validate(
     }))
 }
 
-impl<S: IntervalScalar> Expansion<S> {
+impl<S: IntervalScalar> JetExpansion<S> {
     /// `jet` has a component for each variable and then each parameter, and its value is the box to expand over.
     pub(super) fn new(
         field: &Evaluator<S>,
         time: &S,
         jet: &Jet<S>,
         direction: f64,
-        (pace, room): (&mut Pace, &mut Room),
+        (pace, room): (&mut JetPace, &mut SeriesRoom),
     ) -> Result<Self> {
         let (inputs, coarse) = (split_inputs(jet, field.dimension()), |x: &[S]| x.iter().map(S::to_interval).collect());
         let origin = Origin {

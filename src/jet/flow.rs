@@ -2,9 +2,9 @@
 
 use nalgebra::DMatrix;
 
-use super::choice::{self, Pace};
-use super::expansion::Expansion;
-use super::time_series::Room;
+use super::choice::{self, JetPace};
+use super::expansion::JetExpansion;
+use super::time_series::SeriesRoom;
 use super::{Jet, JetRequest};
 use crate::field::Evaluator;
 use crate::flow::{Cursor, SWEEP_SHARE, Solver};
@@ -20,9 +20,9 @@ struct Carrier<'a, S> {
     hull: Jet<S>,
     /// The terms of each degree, carried as the columns of a derivative are.
     degrees: Vec<WithDerivative<S, ()>>,
-    expansion: Option<Expansion<S>>,
-    pace: Pace,
-    room: Room,
+    expansion: Option<JetExpansion<S>>,
+    pace: JetPace,
+    room: SeriesRoom,
 }
 
 impl<'a, S: IntervalScalar> Carrier<'a, S> {
@@ -38,8 +38,8 @@ impl<'a, S: IntervalScalar> Carrier<'a, S> {
             hull,
             degrees: (1..=start.degree()).map(carried).collect(),
             expansion: None,
-            pace: Pace::new(),
-            room: Room::default(),
+            pace: JetPace::new(),
+            room: SeriesRoom::default(),
         }
     }
 
@@ -54,7 +54,7 @@ impl<'a, S: IntervalScalar> Carrier<'a, S> {
             return Ok(longest);
         }
         self.pace.prepare(hull, self.hull.degree(), longest);
-        let expansion = Expansion::new(self.field, time, &self.hull, direction, (&mut self.pace, &mut self.room))?;
+        let expansion = JetExpansion::new(self.field, time, &self.hull, direction, (&mut self.pace, &mut self.room))?;
         let length = self.pace.accept(longest).min(expansion.reach());
         self.expansion = Some(expansion);
         Ok(length)

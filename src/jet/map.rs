@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::crossing::{Landing, LevelOver, is_flat};
+use super::crossing::{JetLanding, LevelOver, is_flat};
 use super::flow::{Passage, carry, check_room, overflow};
 use super::{Jet, JetRequest};
 use crate::interval::IntervalScalar;
@@ -91,7 +91,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         } else if columns > 0 {
             let clock = self.start_time().clone() + times;
             let velocity = field.value(&clock, state.as_slice())?;
-            let landing = Landing::new(velocity.as_slice(), section.gradient(&state)?.as_slice(), &local)?;
+            let landing = JetLanding::new(velocity.as_slice(), section.gradient(&state)?.as_slice(), &local)?;
             let carried = carry(self.solver(), (set, start), passage, &stack(&[&identity, &landing.rows]))?;
             let mut flow = start.clone();
             flow.coefficients.as_mut_slice()[..start.components()]

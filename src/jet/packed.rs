@@ -7,7 +7,7 @@ use crate::interval::simd::{BallSum, Balls, Instructions};
 use crate::interval::{Function, Interval};
 
 #[derive(Clone, Copy)]
-pub(super) struct Packed<I> {
+pub(super) struct PackedJet<I> {
     pub(super) cpu: I,
     /// How many lanes may differ from the first, itself included.
     pub(super) lanes: usize,
@@ -18,7 +18,7 @@ pub(super) struct Packed<I> {
 #[repr(align(64))]
 pub(super) struct Aligned(BallSum);
 
-impl<I: Instructions> Arithmetic<Interval> for Packed<I> {
+impl<I: Instructions> Arithmetic<Interval> for PackedJet<I> {
     type Number = Balls;
     type Total = Aligned;
 

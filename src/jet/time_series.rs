@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::algebra::Truncated;
-use super::packed::Packed;
+use super::packed::PackedJet;
 use crate::Result;
 use crate::field::expander::STRETCHES;
 use crate::field::{Algebra, Program, Series, Tape};
@@ -39,7 +39,7 @@ pub(super) fn expand<S: IntervalScalar, A: Algebra<S>>(
 
 /// The storage of the last series, with the highest order that it has room for. It lasts from step to step.
 #[derive(Default)]
-pub(super) struct Room(Option<(usize, Series<Vec<Balls>>)>);
+pub(super) struct SeriesRoom(Option<(usize, Series<Vec<Balls>>)>);
 
 /// Where a series starts.
 pub(super) struct Origin {
@@ -66,12 +66,12 @@ impl Origin {
         (lanes, unit): (usize, f64),
         (time, inputs): (Balls, Vec<Vec<Balls>>),
         order: usize,
-        room: &'a mut Room,
+        room: &'a mut SeriesRoom,
     ) -> Result<&'a Series<Vec<Balls>>> {
         let (field, monomials) = ((&self.tape, &self.constants[..], unit), &*self.monomials);
         let (capacity, spare) = room.0.take().filter(|spare| spare.0 >= order).unzip();
         let (time, extent) = (vec![time], (order, spare));
-        let series = on_best_cpu!(cpu => expand(&Truncated::split(Packed { cpu, lanes }, monomials), field, time, inputs, extent));
+        let series = on_best_cpu!(cpu => expand(&Truncated::split(PackedJet { cpu, lanes }, monomials), field, time, inputs, extent));
         Ok(&room.0.insert((capacity.unwrap_or(order), series?)).1)
     }
 }
@@ -112,7 +112,7 @@ fn lanes(intervals: [Interval; STRETCHES]) -> Balls {
 }
 
 impl TimeSeries {
-    pub(super) fn new(origin: &Origin, unit: f64, order: usize, room: &mut Room) -> Result<Self> {
+    pub(super) fn new(origin: &Origin, unit: f64, order: usize, room: &mut SeriesRoom) -> Result<Self> {
         let series =
             origin.expand((1, unit), (Balls::splat(origin.time), origin.packed_inputs(0).collect()), order, room)?;
         let (length, count) = (origin.length(), order + 2);
@@ -138,7 +138,13 @@ impl TimeSeries {
 
     /// For each entry, an interval [−ρ, ρ] such that its remainder lies in [−ρ, ρ]·θ^(p+1) for as long as all stay
     /// within `pads` of their polynomials.
-    pub(super) fn bound(&self, origin: &Origin, sweep: &Sweep, pads: &[f64], room: &mut Room) -> Result<Vec<Interval>> {
+    pub(super) fn bound(
+        &self,
+        origin: &Origin,
+        sweep: &Sweep,
+        pads: &[f64],
+        room: &mut SeriesRoom,
+    ) -> Result<Vec<Interval>> {
         let (n, length, order) = (origin.tape.dimension(), origin.length(), self.order + 1);
         let times = lanes(sweep.thetas.map(|theta| theta * Interval::point(self.unit) + origin.time));
         let weights = lanes(std::array::from_fn(|i| Interval::point(1.0 - CUTS[i]).powi(order as u32)));

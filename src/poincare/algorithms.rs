@@ -26,7 +26,7 @@ pub(super) struct Arrival<S: IntervalScalar, D: Dimension, X> {
 }
 
 /// What one run of `refineReturnTime` computes on its way.
-pub(super) struct Expansion<S, X> {
+pub(super) struct NewtonStep<S, X> {
     pub(super) t0: S,
     pub(super) x0: X,
     /// α on X₀.
@@ -43,14 +43,14 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Window<'_, S, D
         &mut self,
         section: &impl Section<S, D>,
         Crossing { times, rate: g, tube: e }: &mut Crossing<S, D>,
-    ) -> Result<Expansion<S, X>> {
+    ) -> Result<NewtonStep<S, X>> {
         let t0 = times.midpoint();
         let x0 = self.set_at(&t0)?;
         let g0 = x0.eval(&Level(section))?[0].clone();
         let velocity = self.velocity(times, e)?;
         *g = g.refine(&rate(section, e, velocity.as_slice())?)?;
         *times = times.refine(&(t0.clone() - g0.clone() / &*g))?;
-        Ok(Expansion { t0, x0, g0, velocity })
+        Ok(NewtonStep { t0, x0, g0, velocity })
     }
 }
 

@@ -30,6 +30,6 @@ pub use image::Image;
 pub use map::PoincareMap;
 pub use periodic::ApproximateOrbit;
 pub(crate) use projection::stack;
-pub(crate) use stages::{Approach, Headway, Stage};
+pub(crate) use stages::{Approach, Headway, MapStage};
 pub use standalone::{compute_poincare_map, refine_return_time};
 pub use start::{Placement, Start};

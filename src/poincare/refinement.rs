@@ -1,6 +1,6 @@
 //! Runs `refineReturnTime` until it stops gaining, with cheaper Newton steps before and after each run.
 
-use super::algorithms::{Arrival, Expansion};
+use super::algorithms::{Arrival, NewtonStep};
 use super::choice::pace;
 use super::search::Crossing;
 use super::window::{Window, rate};
@@ -52,7 +52,7 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Window<'_, S, D
         &self,
         section: &impl Section<S, D>,
         Crossing { times, rate: g, tube }: &mut Crossing<S, D>,
-        Expansion { t0, x0, g0, velocity }: &Expansion<S, X>,
+        NewtonStep { t0, x0, g0, velocity }: &NewtonStep<S, X>,
     ) -> Result<()> {
         let start = x0.enclosure()?;
         tighten(tube, &start, &(times.clone() - t0), velocity.as_slice())?;
@@ -80,7 +80,7 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Window<'_, S, D
             }
             let expansion = self.refine_return_time(section, &mut crossing)?;
             self.refine_in_place(section, &mut crossing, &expansion)?;
-            let Expansion { t0, x0, g0, .. } = expansion;
+            let NewtonStep { t0, x0, g0, .. } = expansion;
             // Δt from the same quotient keeps the bits that rounding t₀ + Δt loses.
             let delay = (crossing.times.clone() - &t0).refine(&(-g0 / &crossing.rate))?;
             if pace::has_arrived(&delay, &before, &crossing.times) {

@@ -36,7 +36,7 @@ pub(crate) struct Approach<S: IntervalScalar, D: Dimension, X> {
 
 type Reached<S, D, X> = (Image<S, D>, Approach<S, D, X>);
 
-pub(crate) enum Stage<S: IntervalScalar, D: Dimension, X> {
+pub(crate) enum MapStage<S: IntervalScalar, D: Dimension, X> {
     Paused(X, Headway<S>),
     Arrived(Box<Reached<S, D, X>>),
 }
@@ -83,7 +83,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         set: &X,
         headway: Option<&Headway<S>>,
         pause: &dyn Fn(&X) -> bool,
-    ) -> Result<Stage<S, D, X>> {
+    ) -> Result<MapStage<S, D, X>> {
         self.check(set)?;
         let cursor = Cursor::new(&self.solver, set.clone(), self.options.start_time.clone(), false)?;
         let mut search = Search::new(Window { cursor, base: None }, &self.section);
@@ -100,11 +100,11 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         let arrived = self.last_crossing(&mut search, &mut remaining);
         if let Some(standing) = search.paused.take() {
             let headway = Headway { standing, remaining, starts_on_section };
-            return Ok(Stage::Paused(search.window.cursor.set().clone(), headway));
+            return Ok(MapStage::Paused(search.window.cursor.set().clone(), headway));
         }
         let finish = |(image, Arrival { set, clock, delay, tube, .. }): (Image<S, D>, Arrival<S, D, X>)| {
             let velocity = self.solver.field()?.value(&(delay.hull(&S::zero()) + clock), tube.as_slice())?;
-            Ok(Stage::Arrived(Box::new((
+            Ok(MapStage::Arrived(Box::new((
                 finite(Image { starts_on_section, ..image })?,
                 Approach { set, delay, tube, velocity },
             ))))

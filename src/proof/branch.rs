@@ -8,7 +8,7 @@ use crate::linalg::{self, ComplexBox, Dimension, Vector};
 use crate::poincare::PoincareMap;
 use crate::poincare::shooting::{Cycle, choice};
 use crate::roots::choice::start_anywhere;
-use crate::roots::{self, Cover, Family, Root};
+use crate::roots::{self, BranchCover, Family, Root};
 use crate::section::Section;
 use crate::{Error, Result};
 
@@ -97,7 +97,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D>> Continuation<'a, S, 
         };
         let blame = |error: Error, found: Option<&[S]>| choice::blame(error, (&cycle, field), &guess, found);
         let found = start_anywhere(&family, (&self.ranges, guess[0]), &find).map_err(|error| blame(error, None))?;
-        let cover = Cover::new(&family, &self.ranges, &found, &*self.progress).map_err(|error| {
+        let cover = BranchCover::new(&family, &self.ranges, &found, &*self.progress).map_err(|error| {
             blame(error.explained("an orbit was found, but no branch over the whole range"), Some(&found))
         })?;
         let stretches = cover.stretches.into_iter().map(|stretch| (stretch.ranges, stretch.facts)).collect();

@@ -2,7 +2,7 @@
 
 use super::choice::suspect;
 use super::correlation::{Linearized, correlate};
-use super::watch::{Watch, When};
+use super::watch::{FlowWatch, When};
 use super::{Finding, Goal};
 use crate::field::{Condition, Verdict};
 use crate::flow::Solver;
@@ -140,7 +140,7 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
     fn follow(
         &self,
         piece: &Region<S, D>,
-        watch: &mut Watch<'_, S>,
+        watch: &mut FlowWatch<'_, S>,
         when: When,
         mut measure: impl FnMut(&[S]),
     ) -> Result<Verdict> {
@@ -173,7 +173,7 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
     /// The finding from that one set, with the time of the violation if it is `No`.
     fn plainly(&self, piece: &Region<S, D>, conditions: &[Condition<S>], when: When) -> Result<(Finding, Option<S>)> {
         let (initial, mut blur) = (piece.hull(), 0.0_f64);
-        let mut watch = Watch::new(conditions, initial.as_slice());
+        let mut watch = FlowWatch::new(conditions, initial.as_slice());
         let verdict = self.follow(piece, &mut watch, when, |hull| {
             blur = blur.max(suspect::blur(conditions, initial.as_slice(), hull));
         })?;
@@ -204,7 +204,7 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
     /// Whether richer sets, cut on the way, show that the conditions hold.
     fn holds_when_refined(&self, piece: &Region<S, D>, conditions: &[Condition<S>], when: When) -> Result<bool> {
         let (initial, sure) = (piece.hull(), self.end.abs().lower());
-        let mut watch = Watch::new(conditions, initial.as_slice());
+        let mut watch = FlowWatch::new(conditions, initial.as_slice());
         let times = [S::zero(), self.end.clone()];
         let verdict = refine::follow(self.solver, piece, times, |cursor, times, is_final| match when {
             When::Always if !self.end.is_zero() => watch.throughout(cursor, (times, &sure), false),

@@ -31,7 +31,7 @@ struct Instant<S, X> {
 }
 
 /// Conditions on the solutions that start in one box.
-pub(super) struct Watch<'a, S> {
+pub(super) struct FlowWatch<'a, S> {
     conditions: &'a [Condition<S>],
     initial: &'a [S],
     /// A time at which the conditions were shown to fail for every solution.
@@ -56,7 +56,7 @@ fn along<S: IntervalScalar, D: Dimension>(
     rough[0].refine(&between_ends([&ends[0].eval(g)?[0], &ends[1].eval(g)?[0]], &bulge)?)
 }
 
-impl<'a, S: IntervalScalar> Watch<'a, S> {
+impl<'a, S: IntervalScalar> FlowWatch<'a, S> {
     pub(super) fn new(conditions: &'a [Condition<S>], initial: &'a [S]) -> Self {
         Self { conditions, initial, violation: None, obstacle: None }
     }

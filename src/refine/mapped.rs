@@ -13,7 +13,7 @@ use crate::field::Verdict;
 use crate::flow::Solver;
 use crate::interval::IntervalScalar;
 use crate::linalg::Dimension;
-use crate::poincare::{Approach, Image, PoincareMap, Stage};
+use crate::poincare::{Approach, Image, MapStage, PoincareMap};
 use crate::section::Section;
 use crate::set::{AnySet, Extreme, Region, RepresentableSet, SetKind};
 
@@ -53,8 +53,8 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> Mapped<'_, S, D, P> {
             flight.and_then(|flight| if let Moment::Search(headway) = &flight.moment { Some(headway) } else { None });
         let pause = |set: &AnySet<S, D>| flight.is_some_and(|flight| !matches!(flight.wants_cut(set), Ok(None)));
         match map.stage(set, headway, &pause)? {
-            Stage::Arrived(reached) => visit(&reached.0, &reached.1).map(|()| None),
-            Stage::Paused(set, headway) => {
+            MapStage::Arrived(reached) => visit(&reached.0, &reached.1).map(|()| None),
+            MapStage::Paused(set, headway) => {
                 let flight = flight.ok_or_else(nothing_enclosed)?;
                 let (set, variable) = flight.wants_cut(&set)?.ok_or_else(nothing_enclosed)?;
                 Ok(Some(flight.halves(set, variable, Moment::Search(headway))))

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cell::Cell;
-use super::choice::{Plan, Target};
+use super::choice::{RefinementPlan, Target};
 use super::flight::{Flight, Landing};
 use super::prospector::Prospector;
 use super::{Enclosure, is_curable};
@@ -18,21 +18,21 @@ enum Way<S: IntervalScalar, D: Dimension> {
 
 pub(super) struct Part<S: IntervalScalar, D: Dimension, T> {
     way: Way<S, D>,
-    plan: Plan,
+    plan: RefinementPlan,
     /// What an earlier attempt gave for all its points: an enclosure that is too wide, or else a failure.
     pub(super) fallback: Arc<Result<T>>,
     /// Of the whole.
     pub(super) share: f64,
 }
 
-pub(super) enum Fate<S: IntervalScalar, D: Dimension, T> {
+pub(super) enum PartFate<S: IntervalScalar, D: Dimension, T> {
     Enclosed(T),
     /// By parts that cover all its points of the region.
     Replaced(Vec<Part<S, D, T>>),
 }
 
 impl<S: IntervalScalar, D: Dimension, T: Enclosure<S>> Part<S, D, T> {
-    pub(super) fn plain(cell: Cell<S, D>, plan: Plan, fallback: Arc<Result<T>>) -> Self {
+    pub(super) fn plain(cell: Cell<S, D>, plan: RefinementPlan, fallback: Arc<Result<T>>) -> Self {
         Self { way: Way::Plain(cell), plan, fallback, share: 1.0 }
     }
 
@@ -74,13 +74,13 @@ impl<S: IntervalScalar, D: Dimension, T: Enclosure<S>> Part<S, D, T> {
         &self,
         prospector: &mut Prospector<'_, S, D, T>,
         target: Option<Target>,
-    ) -> Result<Fate<S, D, T>> {
+    ) -> Result<PartFate<S, D, T>> {
         let cell = self.cell()?;
         if prospector.cover().is_some_and(|cover| cover.is_outside(&cell)) {
-            return Ok(Fate::Replaced(Vec::new()));
+            return Ok(PartFate::Replaced(Vec::new()));
         }
         let landing = match (&self.way, &*self.fallback) {
-            (_, Ok(found)) if target.is_none() => return Ok(Fate::Enclosed(found.clone())),
+            (_, Ok(found)) if target.is_none() => return Ok(PartFate::Enclosed(found.clone())),
             (Way::Plain(cell), _) => prospector.plain(cell).map(|found| Landing::Arrived(found, Vec::new())),
             (Way::Curved(flight), _) => prospector.problem.curved(flight),
         };
@@ -90,15 +90,17 @@ impl<S: IntervalScalar, D: Dimension, T: Enclosure<S>> Part<S, D, T> {
                     let (way, fallback) = (Way::Curved(Box::new(flight)), Arc::clone(&self.fallback));
                     Self { way, plan: self.plan, fallback, share: 0.5 * self.share }
                 };
-                return Ok(Fate::Replaced((*halves).map(half).into()));
+                return Ok(PartFate::Replaced((*halves).map(half).into()));
             }
             Ok(Landing::Arrived(found, extremes)) => {
                 let excess =
                     |target| work::without_limit(|| prospector.excess(target, &cell, found.state(), &extremes));
                 match target.map(excess).transpose()?.flatten() {
-                    None => return Ok(Fate::Enclosed(found)),
+                    None => return Ok(PartFate::Enclosed(found)),
                     // What still sticks out of a cover is most likely not in the region, and no finer set would help.
-                    _ if prospector.cover().is_some() && self.plan.has_stuck_out() => return Ok(Fate::Enclosed(found)),
+                    _ if prospector.cover().is_some() && self.plan.has_stuck_out() => {
+                        return Ok(PartFate::Enclosed(found));
+                    }
                     excess => (Ok(found), excess),
                 }
             }
@@ -110,9 +112,9 @@ impl<S: IntervalScalar, D: Dimension, T: Enclosure<S>> Part<S, D, T> {
         };
         let parts = self.retry((cell.clone(), prospector.axis_to_cut(&cell)), outcome.clone(), excess)?;
         match (outcome, &*self.fallback) {
-            _ if !parts.is_empty() => Ok(Fate::Replaced(parts)),
-            (Ok(found), _) => Ok(Fate::Enclosed(found)),
-            (Err(_), Ok(found)) => Ok(Fate::Enclosed(found.clone())),
+            _ if !parts.is_empty() => Ok(PartFate::Replaced(parts)),
+            (Ok(found), _) => Ok(PartFate::Enclosed(found)),
+            (Err(_), Ok(found)) => Ok(PartFate::Enclosed(found.clone())),
             (Err(cause), Err(_)) => Err(cause.with_context(&format!("even the tiny piece {} fails", cell.describe()))),
         }
     }

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use super::attained::{Attained, proves_excess};
 use super::cell::Cell;
-use super::choice::{Plan, Target, is_singular};
+use super::choice::{RefinementPlan, Target, is_singular};
 use super::cover::Cover;
-use super::part::{Fate, Part};
+use super::part::{Part, PartFate};
 use super::prospector::Prospector;
 use super::{Enclosure, Problem, Refined, Refiner, include, is_curable, nothing_enclosed};
 use crate::flow::Solver;
@@ -68,8 +68,8 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Run<'a, S, D, T> {
             self.prospector.include(&own);
             self.spent += cost;
             match fate? {
-                Fate::Enclosed(found) => self.keep(&found, part.share),
-                Fate::Replaced(parts) => self.stack.extend(parts),
+                PartFate::Enclosed(found) => self.keep(&found, part.share),
+                PartFate::Replaced(parts) => self.stack.extend(parts),
             }
         }
         Ok(())
@@ -96,7 +96,8 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Run<'a, S, D, T> {
 
     /// Starts from what the cheapest set gave for the whole.
     fn refine(&mut self, whole: &Cell<S, D>, first: &Result<T>, can_curve: bool) -> Result<()> {
-        let root = |cell: &Cell<S, D>| Part::plain(cell.clone(), Plan::new(can_curve), Arc::new(first.clone()));
+        let root =
+            |cell: &Cell<S, D>| Part::plain(cell.clone(), RefinementPlan::new(can_curve), Arc::new(first.clone()));
         if can_curve {
             // One polynomial set often settles everything, and it tells where its own ends are.
             self.stack = root(whole).retry((whole.clone(), None), first.clone(), None)?;

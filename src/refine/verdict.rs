@@ -1,7 +1,7 @@
 //! Better and better sets for one piece of a claim, until one of them settles it.
 
 use super::cell::Cell;
-use super::choice::Plan;
+use super::choice::RefinementPlan;
 use super::flight::{Flight, Halves};
 use super::is_curable;
 use super::timed::Timed;
@@ -26,8 +26,8 @@ pub(super) fn settle<S: IntervalScalar, D: Dimension>(
     (seconds, persists): (f64, bool),
     mut judge: impl FnMut(&Flight<S, D>) -> Result<Judged<S, D>>,
 ) -> Result<Verdict> {
-    let (first, mut left) = (Plan::first_curved(), work::of_seconds(seconds));
-    let start = |cell: Cell<S, D>, plan: Plan| Some((Flight::new(cell, plan.log2_loss()?), plan));
+    let (first, mut left) = (RefinementPlan::first_curved(), work::of_seconds(seconds));
+    let start = |cell: Cell<S, D>, plan: RefinementPlan| Some((Flight::new(cell, plan.log2_loss()?), plan));
     let mut stack = vec![start(whole.clone(), first)];
     while let Some(next) = stack.pop() {
         let Some((flight, plan)) = next else { return Ok(Verdict::Undecided) };

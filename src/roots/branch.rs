@@ -34,7 +34,7 @@ pub(crate) struct Stretch<S, T> {
 }
 
 /// A box of parameters that is not yet covered.
-pub(super) struct Part<S> {
+pub(super) struct BranchPart<S> {
     pub(super) ranges: Vec<S>,
     /// An approximate zero for its middle.
     pub(super) near: Vec<S>,
@@ -44,14 +44,14 @@ pub(super) struct Part<S> {
     pub(super) cuts: [u32; 2],
 }
 
-enum Fate<S, T> {
+enum StretchFate<S, T> {
     Proved(Stretch<S, T>),
     /// With what was proved of the whole part, if anything.
-    Cut([Part<S>; 2], Option<Stretch<S, T>>),
+    Cut([BranchPart<S>; 2], Option<Stretch<S, T>>),
 }
 
 /// Stretches that cover a box of parameters, and whose zeros together are one continuous function on it.
-pub(crate) struct Cover<S, T> {
+pub(crate) struct BranchCover<S, T> {
     /// In the order of their lower corners.
     pub(crate) stretches: Vec<Stretch<S, T>>,
     /// The same function on the whole box, if one test sufficed for that.
@@ -69,7 +69,7 @@ fn prove<S: IntervalScalar, F: Family<S>>(
     Ok(Stretch { ranges: ranges.to_vec(), facts: family.facts(&member, &root)?, root })
 }
 
-impl<S: IntervalScalar> Part<S> {
+impl<S: IntervalScalar> BranchPart<S> {
     pub(super) fn prove<F: Family<S>>(&self, family: &F) -> Result<Stretch<S, F::Facts>> {
         let attempts = if self.cuts[0] == 0 { choice::ATTEMPTS } else { choice::ATTEMPTS_ON_A_PART };
         let cost = work::measure(|| family.member(&middle(&self.ranges), &self.near)?.value(&self.near)).1;
@@ -98,7 +98,7 @@ impl<S: IntervalScalar> Part<S> {
         Ok([lower?, upper?])
     }
 
-    fn settle<F: Family<S>>(&self, family: &F, outline: &Outline<S>) -> Result<Fate<S, F::Facts>> {
+    fn settle<F: Family<S>>(&self, family: &F, outline: &Outline<S>) -> Result<StretchFate<S, F::Facts>> {
         let cut = |optional: bool| {
             let side = outline.side_to_cut(family, &self.ranges, &self.near)?;
             Some(self.cut(family, side, optional))
@@ -110,18 +110,18 @@ impl<S: IntervalScalar> Part<S> {
                 let wanted = outline.wants_finer(&stretch.root.enclosure, &self.near, needed, self.cuts);
                 Ok(match wanted.then(|| cut(true)).flatten() {
                     // Their joints show that the halves have the same zero as the whole.
-                    Some(Ok(parts)) if parts[0].joins(&stretch) => Fate::Cut(parts, Some(stretch)),
+                    Some(Ok(parts)) if parts[0].joins(&stretch) => StretchFate::Cut(parts, Some(stretch)),
                     Some(Err(error)) if error.kind() == ErrorKind::Inconsistent => return Err(error),
-                    _ => Fate::Proved(stretch),
+                    _ => StretchFate::Proved(stretch),
                 })
             }
             Err(error) if error.kind() == ErrorKind::Inconsistent => Err(error),
-            Err(error) => cut(false).unwrap_or(Err(error)).map(|parts| Fate::Cut(parts, None)),
+            Err(error) => cut(false).unwrap_or(Err(error)).map(|parts| StretchFate::Cut(parts, None)),
         }
     }
 }
 
-impl<S: IntervalScalar, T: Clone + Send + Sync> Cover<S, T> {
+impl<S: IntervalScalar, T: Clone + Send + Sync> BranchCover<S, T> {
     /// Starts from an approximate zero for the middle of `ranges`. `progress` is told each share that is covered.
     pub(crate) fn new<F: Family<S, Facts = T>>(
         family: &F,
@@ -130,7 +130,7 @@ impl<S: IntervalScalar, T: Clone + Send + Sync> Cover<S, T> {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Self> {
         let mut cover = Self { stretches: Vec::new(), whole: None };
-        let whole = Part { ranges: ranges.to_vec(), near: near.to_vec(), joints: Vec::new(), cuts: [0; 2] };
+        let whole = BranchPart { ranges: ranges.to_vec(), near: near.to_vec(), joints: Vec::new(), cuts: [0; 2] };
         let filled = cover.fill(family, whole, &Outline::new(family, ranges, near)?, progress);
         match (filled, &cover.whole) {
             (Ok(()), _) => {}
@@ -146,7 +146,7 @@ impl<S: IntervalScalar, T: Clone + Send + Sync> Cover<S, T> {
     fn fill<F: Family<S, Facts = T>>(
         &mut self,
         family: &F,
-        whole: Part<S>,
+        whole: BranchPart<S>,
         outline: &Outline<S>,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<()> {
@@ -161,12 +161,12 @@ impl<S: IntervalScalar, T: Clone + Send + Sync> Cover<S, T> {
             let fates: Vec<_> = batch.par_iter().map(|part| part.settle(family, outline)).collect();
             for (part, fate) in batch.iter().zip(fates) {
                 match fate.map_err(|error| error.explained(&choice::place(&part.ranges)))? {
-                    Fate::Proved(stretch) => {
+                    StretchFate::Proved(stretch) => {
                         progress(choice::share(part.cuts[0]));
                         self.whole = self.whole.take().or_else(|| (part.cuts[0] == 0).then(|| stretch.clone()));
                         self.stretches.push(stretch);
                     }
-                    Fate::Cut(halves, stretch) => {
+                    StretchFate::Cut(halves, stretch) => {
                         self.whole = self.whole.take().or(stretch.filter(|_| part.cuts[0] == 0));
                         parts.extend(halves);
                     }

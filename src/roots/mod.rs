@@ -1,6 +1,6 @@
 //! The validated solver that orbits, branches and boundary value problems share.
 //!
-//! [`choice`] finds an approximate zero, [`isolate`] proves that a true one lies beside it, and [`Cover`] does that for
+//! [`choice`] finds an approximate zero, [`isolate`] proves that a true one lies beside it, and [`BranchCover`] does that for
 //! every value in a box of parameters.
 
 mod branch;
@@ -9,7 +9,7 @@ mod krawczyk;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use branch::{Cover, Family, Stretch};
+pub(crate) use branch::{BranchCover, Family, Stretch};
 pub(crate) use krawczyk::{Root, contraction, isolate};
 
 use nalgebra::{DMatrix, DVector};

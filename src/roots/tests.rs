@@ -1,7 +1,7 @@
 use nalgebra::{DMatrix, DVector, dmatrix, dvector};
 
-use super::branch::Part;
-use super::{Cover, Family, Residual, Root, isolate};
+use super::branch::BranchPart;
+use super::{BranchCover, Family, Residual, Root, isolate};
 use crate::choice::wild;
 use crate::{Interval, IntervalScalar, Result};
 
@@ -45,7 +45,8 @@ fn a_stretch_on_another_branch_does_not_join() {
     let point = Interval::from_f64;
     let joins = |zero: f64| {
         let joints = vec![[vec![point(1.0)], vec![point(zero)]]];
-        let part = Part { ranges: vec![point(1.0).hull(&point(1.1))], near: vec![point(1.025)], joints, cuts: [1, 0] };
+        let part =
+            BranchPart { ranges: vec![point(1.0).hull(&point(1.1))], near: vec![point(1.025)], joints, cuts: [1, 0] };
         part.prove(&Squares).is_ok()
     };
     assert!(joins(1.0) && !joins(-1.0));
@@ -55,7 +56,7 @@ fn a_stretch_on_another_branch_does_not_join() {
 fn with_a_wild_chooser_a_branch_is_true_or_refused() {
     let ranges = [Interval::new(1.0, 9.0).unwrap()];
     let cover =
-        |seed: u8| wild::run(seed, 0.02, || Cover::new(&Squares, &ranges, &[Interval::from_f64(2.236)], &|_| {}));
+        |seed: u8| wild::run(seed, 0.02, || BranchCover::new(&Squares, &ranges, &[Interval::from_f64(2.236)], &|_| {}));
     let covers: Vec<_> = (0..40).filter_map(|seed| cover(seed).ok()).collect();
     assert!(!covers.is_empty());
     for stretch in covers.iter().flat_map(|cover| &cover.stretches) {

@@ -21,13 +21,13 @@ use crate::linalg::{self, Dimension, Vector, vector_from};
 pub struct Nonlinear<S> {
     level: Evaluator<S>,
     /// α itself, if it is affine.
-    plane: Option<Plane<S>>,
+    plane: Option<AffineLevel<S>>,
     filter: Filter<S>,
 }
 
 /// α = `offset` + `normal`·x, which is quicker than the tape, and exact where it is a single variable.
 #[derive(Clone, Debug)]
-struct Plane<S> {
+struct AffineLevel<S> {
     normal: Vec<S>,
     offset: S,
 }
@@ -38,20 +38,20 @@ impl<S: IntervalScalar> Nonlinear<S> {
     /// A parameter range in the equation counts as a plain interval.
     pub fn parse(system: &Equations, equation: &str) -> Result<Self> {
         let level = system.level_function(equation)?;
-        let plane = level.as_affine().map(|(normal, offset)| Plane { normal, offset });
+        let plane = level.as_affine().map(|(normal, offset)| AffineLevel { normal, offset });
         Ok(Self { level, plane, filter: Filter::ALL })
     }
 
     filter_methods!(builders);
 
-    fn plane(&self, n: usize) -> Option<&Plane<S>> {
+    fn plane(&self, n: usize) -> Option<&AffineLevel<S>> {
         self.plane.as_ref().filter(|plane| plane.normal.len() == n)
     }
 }
 
 impl<S: IntervalScalar, D: Dimension> Section<S, D> for Nonlinear<S> {
     fn value(&self, x: &Vector<S, D>) -> Result<S> {
-        let Some(Plane { normal, offset }) = self.plane(x.len()) else {
+        let Some(AffineLevel { normal, offset }) = self.plane(x.len()) else {
             return Ok(self.level.value(&S::zero(), x.as_slice())?[0].clone());
         };
         Ok(linalg::sparse_dot(normal, x.as_slice()) + offset)

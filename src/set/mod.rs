@@ -30,7 +30,7 @@ mod storage;
 pub use affine::{Doubleton, Parallelepiped, Tripleton};
 pub use any::{AnySet, SetKind};
 pub use boxed::BoxSet;
-pub(crate) use choice::Patience;
+pub(crate) use choice::FramePatience;
 pub use derivative::WithDerivative;
 pub use polynomial::Polynomial;
 pub(crate) use polynomial::{Extreme, Extremes};

@@ -29,7 +29,7 @@ use crate::{Error, Result, limits};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Region<S, D> {
-    pub(super) whole: Arc<Whole<S>>,
+    pub(super) whole: Arc<WholeRegion<S>>,
     /// If there is one, the region is its image of the piece of `whole`.
     pub(super) curvature: Option<Arc<Curvature<S>>>,
     ranges: Vec<Interval>,
@@ -37,7 +37,7 @@ pub struct Region<S, D> {
 }
 
 #[derive(Debug)]
-pub(super) struct Whole<S> {
+pub(super) struct WholeRegion<S> {
     pub(super) center: DVector<S>,
     /// The half-edges eⱼ.
     pub(super) edges: DMatrix<S>,
@@ -48,7 +48,7 @@ pub(super) struct Whole<S> {
 impl<S: IntervalScalar, D: Dimension> Region<S, D> {
     pub(super) fn of(center: &Vector<S, D>, edges: DMatrix<S>, bounds: Option<DVector<S>>) -> Self {
         let ranges = vec![Interval::point(1.0).symmetric(); edges.ncols()];
-        let whole = Arc::new(Whole { center: to_dynamic(center), edges, bounds });
+        let whole = Arc::new(WholeRegion { center: to_dynamic(center), edges, bounds });
         Self { whole, curvature: None, ranges, dimension: center.shape_generic().0 }
     }
 

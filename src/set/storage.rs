@@ -11,7 +11,7 @@ use super::affine::AffineSet;
 use super::any::Inner;
 use super::ledger::Ledger;
 use super::polynomial::{DensePolynomial, SparsePolynomial};
-use super::region::Whole;
+use super::region::WholeRegion;
 use super::remainder::Remainder;
 use super::scratch::Scratch;
 use super::{
@@ -75,7 +75,7 @@ impl<S: IntervalScalar> Stored<S> {
         if region.curvature.is_some() {
             return Err(Error::bad_input("a curved region cannot be stored: store its formulas and its ranges"));
         }
-        let Whole { center, edges, bounds } = &*region.whole;
+        let WholeRegion { center, edges, bounds } = &*region.whole;
         Ok(Self::Region {
             center: center.as_slice().to_vec(),
             edges: edges.as_slice().to_vec(),

@@ -9,19 +9,19 @@ use proptest::sample::select;
 use crate::{Dimension, Real, VectorField};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Factor {
+enum DrawnFactor {
     Variable(usize),
     Time,
     Parameter,
 }
 
 /// A coefficient in quarters, and what it multiplies.
-type Term = (i32, Vec<Factor>);
+type DrawnTerm = (i32, Vec<DrawnFactor>);
 
 /// A field of degree at most three in its variables and time, drawn by [`fields`]. `Debug` prints its equations.
 #[derive(Clone)]
 pub struct PolynomialField<D> {
-    equations: Vec<Vec<Term>>,
+    equations: Vec<Vec<DrawnTerm>>,
     /// The value or range of the factor p.
     parameter: &'static str,
     dimension: D,
@@ -34,7 +34,7 @@ impl<D: Dimension> PolynomialField<D> {
 
     /// Makes sure that the parameter matters.
     pub(super) fn with_parameter_in_drift(mut self) -> Self {
-        self.equations.iter_mut().for_each(|terms| terms[0].1.push(Factor::Parameter));
+        self.equations.iter_mut().for_each(|terms| terms[0].1.push(DrawnFactor::Parameter));
         self
     }
 }
@@ -44,10 +44,10 @@ impl<D: Dimension> VectorField for PolynomialField<D> {
 
     fn eval<T: Real>(&self, t: T, x: &[T], dx: &mut [T]) {
         let p = T::constant(self.parameter);
-        let value = |factor: &Factor| match *factor {
-            Factor::Variable(i) => x[i],
-            Factor::Time => t,
-            Factor::Parameter => p,
+        let value = |factor: &DrawnFactor| match *factor {
+            DrawnFactor::Variable(i) => x[i],
+            DrawnFactor::Time => t,
+            DrawnFactor::Parameter => p,
         };
         for (dx, terms) in dx.iter_mut().zip(&self.equations) {
             for (quarters, factors) in terms {
@@ -68,10 +68,10 @@ impl<D> fmt::Debug for PolynomialField<D> {
             for (quarters, factors) in terms.iter().filter(|term| term.0 != 0) {
                 write!(f, " {:+}", f64::from(*quarters) / 4.0)?;
                 factors.iter().try_for_each(|factor| match factor {
-                    Factor::Variable(j) => write!(f, "*x{j}"),
-                    Factor::Time => write!(f, "*t"),
-                    Factor::Parameter if self.parameter == "1" => Ok(()),
-                    Factor::Parameter => write!(f, "*p"),
+                    DrawnFactor::Variable(j) => write!(f, "*x{j}"),
+                    DrawnFactor::Time => write!(f, "*t"),
+                    DrawnFactor::Parameter if self.parameter == "1" => Ok(()),
+                    DrawnFactor::Parameter => write!(f, "*p"),
                 })?;
             }
         }
@@ -90,7 +90,7 @@ impl<D> fmt::Debug for PolynomialField<D> {
 /// ```
 pub fn fields<D: Dimension>(dimension: D) -> impl Strategy<Value = PolynomialField<D>> {
     let n = dimension.value();
-    let factor = prop_oneof![6 => (0..n.max(1)).prop_map(Factor::Variable), 1 => Just(Factor::Time), 1 => Just(Factor::Parameter)];
+    let factor = prop_oneof![6 => (0..n.max(1)).prop_map(DrawnFactor::Variable), 1 => Just(DrawnFactor::Time), 1 => Just(DrawnFactor::Parameter)];
     // A drift keeps the flow moving, so that it has sections to cross.
     let equation = (select(vec![4, -4, 2, -2]), vec((-6..=6, vec(factor, 1..=3)), 1..=4))
         .prop_map(|(drift, terms)| [vec![(drift, Vec::new())], terms].concat());

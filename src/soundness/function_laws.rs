@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
-use super::runner::{Outcome, require};
+use super::runner::{LawOutcome, require};
 use super::sample::{Sample, exact};
 use crate::interval::{Function, enclose_rational, rational_ends};
 use crate::{DoubleWord, ErrorKind, IntervalScalar, Result};
@@ -27,7 +27,7 @@ fn is_refusal<S>(result: &Result<S>) -> bool {
     result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Domain)
 }
 
-pub(super) fn check<S: IntervalScalar>(sample: &Sample) -> Outcome {
+pub(super) fn check<S: IntervalScalar>(sample: &Sample) -> LawOutcome {
     let (x, members, landmarks) = (sample.enclose::<S>(), sample.members::<S>(), landmarks::<S>(sample));
     let points: Vec<DoubleWord> = members.iter().map(enclose_rational).chain(landmarks.iter().copied()).collect();
     // Here a refusal of the reference is due to the function, and not to rounding.

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::runner::{Outcome, require};
+use super::runner::{LawOutcome, require};
 use crate::field::Scalars;
 use crate::jet::Truncated;
 use crate::linalg::{self, Vector};
@@ -15,7 +15,7 @@ pub(super) fn request<S: IntervalScalar>(n: usize) -> JetRequest<S> {
 }
 
 /// The jet over a set against that at one of its points.
-pub(super) fn holds<S: IntervalScalar>(context: &str, over_set: &Jet<S>, at_point: &Jet<DoubleWord>) -> Outcome {
+pub(super) fn holds<S: IntervalScalar>(context: &str, over_set: &Jet<S>, at_point: &Jet<DoubleWord>) -> LawOutcome {
     for ((index, found), (_, truth)) in over_set.terms().zip(at_point.terms()) {
         let what = format!("{context}the coefficient {index:?}");
         super::views::meet("the jet over a set contains those at its points", &what, found, truth)?;
@@ -27,7 +27,7 @@ pub(super) fn holds<S: IntervalScalar>(context: &str, over_set: &Jet<S>, at_poin
 pub(super) fn section_bends_as_it_says<S: IntervalScalar, D: Dimension>(
     section: &impl Section<S, D>,
     [p, q, hull]: [&Vector<S, D>; 3],
-) -> Outcome {
+) -> LawOutcome {
     let (monomials, change) = (Monomials::tabulate(1, 2), linalg::difference(q.as_slice(), p.as_slice()));
     let along = |x: &Vector<S, D>| {
         let line: Vec<Vec<S>> = x.iter().zip(&change).map(|(x, d)| vec![x.clone(), d.clone(), S::zero()]).collect();

@@ -15,7 +15,7 @@ use crate::{Dimension, IntervalScalar, RepresentableSet, Result};
 
 /// The part of a step that is widened, each entry to one side.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Part {
+enum LopsidedPart {
     Nothing,
     Offset,
     /// The point is moved instead, and the offset makes up for it.
@@ -26,7 +26,7 @@ enum Part {
 
 #[derive(Clone, Copy)]
 pub(super) struct Slack {
-    part: Part,
+    part: LopsidedPart,
     /// Each bit tells the side for one entry.
     sides: u16,
     /// log₂ of the amount for a vector. A slope gets a quarter.
@@ -34,7 +34,7 @@ pub(super) struct Slack {
 }
 
 pub(super) fn slacks() -> impl Strategy<Value = Slack> {
-    use Part::*;
+    use LopsidedPart::*;
     let part = select(vec![Nothing, Offset, Offset, Point, Slope, Slope, Slope, ParameterSlope]);
     let sides = prop_oneof![Just(0), Just(u16::MAX), any::<u16>()];
     (part, sides, select(vec![-6, -12, -24])).prop_map(|(part, sides, log2_size)| Slack { part, sides, log2_size })
@@ -43,11 +43,11 @@ pub(super) fn slacks() -> impl Strategy<Value = Slack> {
 impl fmt::Debug for Slack {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.part {
-            Part::Nothing => f.write_str("as it is"),
-            Part::Offset => write!(f, "offset widened by 2^{}", self.log2_size),
-            Part::Point => write!(f, "2^{} moved from point to offset", self.log2_size),
-            Part::Slope => f.write_str("slope widened by 1/4"),
-            Part::ParameterSlope => f.write_str("parameters' slope widened by half"),
+            LopsidedPart::Nothing => f.write_str("as it is"),
+            LopsidedPart::Offset => write!(f, "offset widened by 2^{}", self.log2_size),
+            LopsidedPart::Point => write!(f, "2^{} moved from point to offset", self.log2_size),
+            LopsidedPart::Slope => f.write_str("slope widened by 1/4"),
+            LopsidedPart::ParameterSlope => f.write_str("parameters' slope widened by half"),
         }
     }
 }
@@ -67,13 +67,13 @@ impl Slack {
     fn loosen<S: IntervalScalar>(&self, step: &mut Step<S>) {
         let (size, parameters) = (power_of_two(self.log2_size), &mut step.parameters);
         match self.part {
-            Part::Nothing => {}
-            Part::Offset => {
+            LopsidedPart::Nothing => {}
+            LopsidedPart::Offset => {
                 for vector in [&mut step.offset, &mut parameters.offset, &mut step.truncation, &mut step.enclosure] {
                     self.widen(vector.as_mut_slice(), |_| size);
                 }
             }
-            Part::Point => {
+            LopsidedPart::Point => {
                 for (i, point) in step.point.iter_mut().enumerate() {
                     let moved = (self.signed::<S>(i, size) + &*point).midpoint();
                     let change = std::mem::replace(point, moved) - &*point;
@@ -81,12 +81,12 @@ impl Slack {
                     parameters.offset[i] += change;
                 }
             }
-            Part::Slope => {
+            LopsidedPart::Slope => {
                 for matrix in step.jacobian.iter_mut().chain([&mut step.slope]) {
                     self.widen(matrix.as_mut_slice(), |_| 0.25);
                 }
             }
-            Part::ParameterSlope => {
+            LopsidedPart::ParameterSlope => {
                 self.widen(parameters.slope.as_mut_slice(), |entry| entry.approximate().abs() / 2.0)
             }
         }

@@ -43,7 +43,7 @@ impl fmt::Debug for Counterexample {
 
 impl std::error::Error for Counterexample {}
 
-pub(super) type Outcome<T = ()> = Result<T, Counterexample>;
+pub(super) type LawOutcome<T = ()> = Result<T, Counterexample>;
 
 /// Returns a counterexample to `$law` unless the condition holds.
 macro_rules! require {
@@ -58,7 +58,12 @@ macro_rules! require {
 pub(super) use require;
 
 impl Laws {
-    pub(super) fn run<T: Strategy>(&self, cases: u32, strategy: T, law: impl Fn(&T::Value) -> Outcome) -> Outcome {
+    pub(super) fn run<T: Strategy>(
+        &self,
+        cases: u32,
+        strategy: T,
+        law: impl Fn(&T::Value) -> LawOutcome,
+    ) -> LawOutcome {
         let config = Config {
             cases: self.cases.unwrap_or(cases),
             failure_persistence: None,
@@ -100,7 +105,7 @@ impl Tally {
     }
 
     /// The answer, if there is one. Disjoint enclosures are no refusal: one of them is wrong.
-    pub(super) fn answer<T>(&self, result: Result<T>) -> Outcome<Option<T>> {
+    pub(super) fn answer<T>(&self, result: Result<T>) -> LawOutcome<Option<T>> {
         match result {
             Ok(_) => self.record(true, String::new),
             Err(ref error) => {
@@ -112,7 +117,7 @@ impl Tally {
     }
 
     /// Demands an answer to one question in three, once there have been enough to tell.
-    pub(super) fn demand(&self, law: &'static str) -> Outcome {
+    pub(super) fn demand(&self, law: &'static str) -> LawOutcome {
         let (asked, answered, refusal) = (self.asked.get(), self.answered.get(), self.refusal.borrow());
         require!(
             asked < 12 || 3 * answered >= asked,

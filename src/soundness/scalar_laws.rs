@@ -6,7 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::runner::{Outcome, require};
+use super::runner::{LawOutcome, require};
 use super::sample::{Sample, exact, samples, samples_near_landmarks, two_to};
 use super::{Counterexample, Laws, function_laws};
 use crate::interval::{Function, enclose_rational, parse_decimal, rational_ends};
@@ -14,13 +14,13 @@ use crate::{DoubleWord, Interval, IntervalScalar, Result};
 
 const CASES: u32 = 256;
 
-pub(super) fn check<S: IntervalScalar>(laws: &Laws) -> Outcome {
+pub(super) fn check<S: IntervalScalar>(laws: &Laws) -> LawOutcome {
     laws.run(CASES, samples(), |x| unary(&Operand::<S>::new(x)))?;
     laws.run(CASES, [samples(), samples()], |[x, y]| {
         let [x, y, touching] = [x, y, &x.touching(y)].map(Operand::<S>::new);
         [(&x, &y), (&x, &touching), (&touching, &x)].into_iter().try_for_each(|(x, y)| comparisons(x, y))
     })?;
-    laws.run(CASES, products(), Product::check::<S>)?;
+    laws.run(CASES, products(), ProductCase::check::<S>)?;
     let digits = prop_oneof![7 => any::<i64>(), 1 => select(vec![i64::MIN, i64::MAX, (1 << 53) + 1, 1])];
     let exponents = prop_oneof![7 => -30..30, 1 => -350..320];
     laws.run(CASES, (digits, exponents), |&(digits, exponent)| literals::<S>(digits, exponent))?;
@@ -46,7 +46,7 @@ impl<S: IntervalScalar> Operand<S> {
     }
 }
 
-fn holds<S: IntervalScalar>(what: &str, result: &S, truths: impl IntoIterator<Item = BigRational>) -> Outcome {
+fn holds<S: IntervalScalar>(what: &str, result: &S, truths: impl IntoIterator<Item = BigRational>) -> LawOutcome {
     let [lower, upper] = rational_ends(result);
     for truth in truths {
         require!(
@@ -59,7 +59,7 @@ fn holds<S: IntervalScalar>(what: &str, result: &S, truths: impl IntoIterator<It
     Ok(())
 }
 
-fn unary<S: IntervalScalar>(Operand { interval: x, members }: &Operand<S>) -> Outcome {
+fn unary<S: IntervalScalar>(Operand { interval: x, members }: &Operand<S>) -> LawOutcome {
     let each = |operation: fn(&BigRational) -> BigRational| members.iter().map(operation);
     holds("making x", x, each(Clone::clone))?;
     holds("x.to_interval()", &x.to_interval(), each(Clone::clone))?;
@@ -104,7 +104,7 @@ fn unary<S: IntervalScalar>(Operand { interval: x, members }: &Operand<S>) -> Ou
     Ok(())
 }
 
-fn binary<S: IntervalScalar>(left: &Operand<S>, right: &Operand<S>) -> Outcome {
+fn binary<S: IntervalScalar>(left: &Operand<S>, right: &Operand<S>) -> LawOutcome {
     let (x, y, pairs) = (&left.interval, &right.interval, || left.pairs(right));
     macro_rules! operator {
         ($operator:tt $assign:tt, $pairs:expr) => {
@@ -127,7 +127,7 @@ fn binary<S: IntervalScalar>(left: &Operand<S>, right: &Operand<S>) -> Outcome {
     Ok(())
 }
 
-fn comparisons<S: IntervalScalar>(left: &Operand<S>, right: &Operand<S>) -> Outcome {
+fn comparisons<S: IntervalScalar>(left: &Operand<S>, right: &Operand<S>) -> LawOutcome {
     let (x, y, pairs) = (&left.interval, &right.interval, || left.pairs(right));
     holds("x.hull(y)", &x.hull(y), left.members.iter().chain(&right.members).cloned())?;
     let spans = |operand: &Operand<S>, a: &BigRational| {
@@ -152,7 +152,7 @@ fn comparisons<S: IntervalScalar>(left: &Operand<S>, right: &Operand<S>) -> Outc
     Ok(())
 }
 
-fn sums<S: IntervalScalar>(operands: &[Operand<S>; 3]) -> Outcome {
+fn sums<S: IntervalScalar>(operands: &[Operand<S>; 3]) -> LawOutcome {
     let [x, y, z] = operands.each_ref().map(|operand| operand.interval.clone());
     let each = |sum: fn(&BigRational, &BigRational, &BigRational) -> BigRational| {
         let pairs = operands[0].pairs(&operands[1]);
@@ -173,24 +173,24 @@ fn sums<S: IntervalScalar>(operands: &[Operand<S>; 3]) -> Outcome {
 
 /// Matrices of many shapes, since kernels treat lanes and tails apart. Integer entries keep the truth in an `i128`.
 #[derive(Debug)]
-struct Product {
+struct ProductCase {
     rows: usize,
     inner: usize,
     /// The member that is checked and the distance to the other end: by columns, of one factor and then the other.
     entries: Vec<[i64; 2]>,
 }
 
-fn products() -> impl Strategy<Value = Product> {
+fn products() -> impl Strategy<Value = ProductCase> {
     (1..=6_usize, 1..=19_usize, 1..=3_usize, 0..3).prop_flat_map(|(rows, inner, columns, blur)| {
         let reach = [0, 2, 1_i64 << 50][blur as usize];
         let entry = (-1_i64 << 52..1 << 52, select(vec![0, 0, 0, 25, 52]), -reach..=reach);
         let entries = vec(entry.prop_map(|(x, shift, reach)| [x >> shift, reach]), inner * (rows + columns));
-        entries.prop_map(move |entries| Product { rows, inner, entries })
+        entries.prop_map(move |entries| ProductCase { rows, inner, entries })
     })
 }
 
-impl Product {
-    fn check<S: IntervalScalar>(&self) -> Outcome {
+impl ProductCase {
+    fn check<S: IntervalScalar>(&self) -> LawOutcome {
         let (Self { rows, inner, entries }, split) = (self, self.rows * self.inner);
         let enclose = |&[x, reach]: &[i64; 2]| S::from_integer(x).hull(&S::from_integer(x + reach));
         let intervals: Vec<S> = entries.iter().map(enclose).collect();
@@ -209,11 +209,11 @@ impl Product {
     }
 }
 
-fn answered<S>(what: &str, result: Result<S>) -> Outcome<S> {
+fn answered<S>(what: &str, result: Result<S>) -> LawOutcome<S> {
     result.map_err(|error| Counterexample::new("an ordinary operand gets an answer", format!("{what}: {error}")))
 }
 
-fn literals<S: IntervalScalar>(digits: i64, exponent: i32) -> Outcome {
+fn literals<S: IntervalScalar>(digits: i64, exponent: i32) -> LawOutcome {
     let integer = BigRational::from_integer(digits.into());
     holds("from_integer", &S::from_integer(digits), [integer.clone()])?;
     for wild in [f64::NAN, f64::INFINITY] {
@@ -225,7 +225,7 @@ fn literals<S: IntervalScalar>(digits: i64, exponent: i32) -> Outcome {
 }
 
 /// Tightness, and identities that reach bits past those of the reference, for x in (0.1, 0.9) and y in (1, 2).
-fn ordinary<S: IntervalScalar>(x: f64, y: f64) -> Outcome {
+fn ordinary<S: IntervalScalar>(x: f64, y: f64) -> LawOutcome {
     let (x, y) = (S::from_f64(x), S::from_f64(y));
     let tight = |what: &str, result: &S, bits: u32| {
         let allowed = two_to(12 - bits as i32) * exact(result.to_interval().magnitude().clamp(1.0, 16.0));

@@ -4,7 +4,7 @@ use proptest::collection::vec;
 
 use super::Laws;
 use super::jet_laws::section_bends_as_it_says;
-use super::runner::{Outcome, Tally, require};
+use super::runner::{LawOutcome, Tally, require};
 use crate::field::Scalars;
 use crate::interval::logarithm::power_of_two;
 use crate::linalg::{self, Vector};
@@ -24,7 +24,7 @@ pub(super) fn check<S: IntervalScalar, D: Dimension>(
     laws: &Laws,
     section: &impl Section<S, D>,
     within: &Vector<S, D>,
-) -> Outcome {
+) -> LawOutcome {
     require!(within.iter().all(S::is_finite), "the cases can be drawn", "the box {:?} is unbounded", within.as_slice());
     let at = |cells: &[i32]| {
         within.map_with_location(|i, _, side| {
@@ -34,8 +34,9 @@ pub(super) fn check<S: IntervalScalar, D: Dimension>(
         })
     };
     let (tallies, places) = (Tallies::default(), || vec(0..=GRID, within.len()));
-    let segments = proptest::strategy::Strategy::prop_map([places(), places()], |ends| ends.map(|end| Point(at(&end))));
-    laws.run(256, segments, |[Point(p), Point(q)]| {
+    let segments =
+        proptest::strategy::Strategy::prop_map([places(), places()], |ends| ends.map(|end| SectionPoint(at(&end))));
+    laws.run(256, segments, |[SectionPoint(p), SectionPoint(q)]| {
         // Long segments test the bounds over boxes, short ones pin the gradient down, and the shortest the rounding.
         for shortness in [0, 3, 10, 20, 26, 40] {
             segment(section, p, &along(p, q, power_of_two(-shortness)), &tallies)?;
@@ -51,9 +52,9 @@ pub(super) fn check<S: IntervalScalar, D: Dimension>(
 }
 
 /// Prints as a plain list.
-struct Point<S: IntervalScalar, D: Dimension>(Vector<S, D>);
+struct SectionPoint<S: IntervalScalar, D: Dimension>(Vector<S, D>);
 
-impl<S: IntervalScalar, D: Dimension> std::fmt::Debug for Point<S, D> {
+impl<S: IntervalScalar, D: Dimension> std::fmt::Debug for SectionPoint<S, D> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_list().entries(self.0.iter().map(S::approximate)).finish()
     }
@@ -94,7 +95,7 @@ fn segment<S: IntervalScalar, D: Dimension>(
     p: &Vector<S, D>,
     q: &Vector<S, D>,
     tallies: &Tallies,
-) -> Outcome {
+) -> LawOutcome {
     let hull = span(p, q);
     let both = |x: &Vector<S, D>| Ok((section.value(x)?, section.gradient(x)?));
     // A bound that is taken from the ends alone misses the inside, or the other corners.
@@ -141,7 +142,7 @@ fn constraint<S: IntervalScalar, D: Dimension>(
     section: &impl Section<S, D>,
     mut ends: [Vector<S, D>; 2],
     decided: &Tally,
-) -> Outcome {
+) -> LawOutcome {
     let sign = |x: &Vector<S, D>| section.value(x).ok().filter(|value| !value.contains_zero()).map(|v| v.is_positive());
     let (Some(first), Some(second)) = (sign(&ends[0]), sign(&ends[1])) else { return Ok(()) };
     if first == second || section.value(&span(&ends[0], &ends[1])).is_err() {

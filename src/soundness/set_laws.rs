@@ -8,7 +8,7 @@ use proptest::sample::select;
 
 use super::jet_laws;
 use super::region::{Shape, coordinates, shapes};
-use super::runner::{Outcome, Tally, require};
+use super::runner::{LawOutcome, Tally, require};
 use super::views::{Point, Probe, Views, meet, probes};
 use super::{Counterexample, Laws, PolynomialField, Quadric, fields};
 use crate::linalg::vector_from;
@@ -21,7 +21,7 @@ use crate::{
 const PARAMETER: [&str; 3] = ["[0.99, 1.01]", "0.99", "1.01"];
 
 #[derive(Clone)]
-struct Case {
+struct SetCase {
     shape: Shape,
     field: PolynomialField<Dyn>,
     ranged: bool,
@@ -36,12 +36,12 @@ struct Case {
     bits: u32,
 }
 
-fn cases(n: usize, bits: u32) -> impl Strategy<Value = Case> {
+fn cases(n: usize, bits: u32) -> impl Strategy<Value = SetCase> {
     let time = (1..=12, select(vec![1.0, 1.0, 1.0, -1.0])).prop_map(|(count, sign)| sign * f64::from(count) / 16.0);
     let coarse = proptest::option::weighted(0.75, (2..=6_usize, -14..=-6));
     let flow = (fields(Dyn(n)), proptest::bool::weighted(0.25), time, coarse, proptest::bool::weighted(0.7));
     (shapes(n), flow, coordinates(n), probes(n)).prop_map(
-        move |(shape, (field, ranged, time, coarse, mixed), samples, probe)| Case {
+        move |(shape, (field, ranged, time, coarse, mixed), samples, probe)| SetCase {
             shape,
             field,
             ranged,
@@ -55,7 +55,7 @@ fn cases(n: usize, bits: u32) -> impl Strategy<Value = Case> {
     )
 }
 
-impl fmt::Debug for Case {
+impl fmt::Debug for SetCase {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "region {:?}, sampled at the coordinates {:?}", self.shape, self.samples)?;
         writeln!(f, "field {:?}, from t = 0 to {}", self.field(Dyn(self.probe.dimension())), self.time)?;
@@ -71,7 +71,7 @@ struct Truth {
     crossing: Option<(DoubleWord, Point)>,
 }
 
-impl Case {
+impl SetCase {
     fn field<D: Dimension>(&self, dimension: D) -> PolynomialField<D> {
         self.field.with_parameter(if self.ranged { PARAMETER[0] } else { "1" }, dimension)
     }
@@ -133,7 +133,7 @@ pub(super) fn check<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
     laws: &Laws,
     dimension: D,
     enclose: &dyn Fn(&Region<S, D>) -> Result<X>,
-) -> Outcome {
+) -> LawOutcome {
     let n = dimension.value();
     require!((1..=limits::DIMENSION).contains(&n), "the cases can be drawn", "no field has {n} variables");
     let [starts, flows, maps] = Default::default();
@@ -148,12 +148,12 @@ pub(super) fn check<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
 }
 
 /// One copy of the runner serves every type of set.
-fn run(laws: &Laws, n: usize, bits: u32, law: &dyn Fn(&Case) -> Outcome) -> Outcome {
+fn run(laws: &Laws, n: usize, bits: u32, law: &dyn Fn(&SetCase) -> LawOutcome) -> LawOutcome {
     laws.run(48, cases(n, bits), law)
 }
 
 impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D, X> {
-    fn containment(&self, case: &Case) -> Outcome {
+    fn containment(&self, case: &SetCase) -> LawOutcome {
         let Some(section) = case.section() else { return Ok(()) };
         let start = (self.enclose)(&case.shape.region(self.dimension));
         let start = start.and_then(|set| Ok((Views::of(&set, &case.probe)?, set)));
@@ -191,7 +191,7 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D,
     }
 
     /// Jets rest on the set's hull at every step, and not only on the set at the end.
-    fn jets(&self, case: &Case) -> Outcome {
+    fn jets(&self, case: &SetCase) -> LawOutcome {
         let (n, time) = (self.dimension.value(), case.time / 2.0);
         let solver = Solver::new(case.field(self.dimension)).with_settings(case.settings(self.laws).swap_remove(0));
         let set = (self.enclose)(&case.shape.region(self.dimension));
@@ -208,9 +208,9 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Suite<'_, S, D,
     }
 
     /// Over so short a time no field can stretch much, so any set of any use stays small.
-    fn tightness(&self, case: &Case) -> Outcome {
+    fn tightness(&self, case: &SetCase) -> LawOutcome {
         let law = "a small set stays small for a short time";
-        let mut case = Case { ranged: false, ..case.clone() };
+        let mut case = SetCase { ranged: false, ..case.clone() };
         case.shape.smallness = 20;
         let solver = Solver::new(case.field(self.dimension));
         let end = (self.enclose)(&case.shape.region(self.dimension))

@@ -9,7 +9,7 @@ use proptest::sample::select;
 
 use super::lopsided::{Lopsided, Slack, slacks};
 use super::region::{Blur, Shape, coordinates, shapes};
-use super::runner::{Outcome, Tally};
+use super::runner::{LawOutcome, Tally};
 use super::views::{Point, Probe, Views, probes};
 use super::{Laws, PolynomialField, fields};
 use crate::{Dimension, DoubleWord, Doubleton, IntervalScalar, Region, RepresentableSet, Result, Settings, Solver};
@@ -17,19 +17,19 @@ use crate::{Dimension, DoubleWord, Doubleton, IntervalScalar, Region, Representa
 /// A range for the field's parameter, and its ends.
 const PARAMETER: [&str; 3] = ["[0.75, 1.25]", "0.75", "1.25"];
 
-/// Each leg's solver, and its start and end in units of [`Case::time`]. The second solver has a parameter of its own.
+/// Each leg's solver, and its start and end in units of [`StepCase::time`]. The second solver has a parameter of its own.
 const LEGS: [(usize, f64, f64); 3] = [(0, 0.0, 1.0), (0, 1.0, 2.0), (1, 2.0, 0.5)];
 
 /// One way to take a set along the legs.
 #[derive(Clone, Debug)]
-struct Run {
+struct StepRun {
     region: Blur,
     first_steps: [Slack; 3],
     ends_in_a_range_of_times: bool,
 }
 
 #[derive(Clone)]
-struct Case {
+struct StepCase {
     shape: Shape,
     samples: Vec<Vec<f64>>,
     field: PolynomialField<Dyn>,
@@ -37,17 +37,17 @@ struct Case {
     time: f64,
     probe: Probe,
     /// They share the reference solutions, which cost the most.
-    runs: Vec<Run>,
+    runs: Vec<StepRun>,
 }
 
-fn cases(n: usize) -> impl Strategy<Value = Case> {
+fn cases(n: usize) -> impl Strategy<Value = StepCase> {
     let blur = select(vec![Blur::None, Blur::None, Blur::None, Blur::Center, Blur::Edges, Blur::SplitEdge]);
     let run = (blur, [slacks(), slacks(), slacks()], proptest::bool::weighted(0.2)).prop_map(
-        |(region, first_steps, ends_in_a_range_of_times)| Run { region, first_steps, ends_in_a_range_of_times },
+        |(region, first_steps, ends_in_a_range_of_times)| StepRun { region, first_steps, ends_in_a_range_of_times },
     );
     let flow = (fields(Dyn(n)), proptest::bool::weighted(0.3), select(vec![1.0 / 256.0, 1.0 / 64.0]));
     (shapes(n), coordinates(n), flow, probes(n), vec(run, 1..=10)).prop_map(
-        |(shape, samples, (field, ranged, time), probe, runs)| Case {
+        |(shape, samples, (field, ranged, time), probe, runs)| StepCase {
             shape,
             samples,
             field,
@@ -59,7 +59,7 @@ fn cases(n: usize) -> impl Strategy<Value = Case> {
     )
 }
 
-impl fmt::Debug for Case {
+impl fmt::Debug for StepCase {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "region {:?}, sampled at the coordinates {:?}", self.shape, self.samples)?;
         writeln!(f, "field {:?}", self.field(PARAMETER[0], Dyn(self.probe.dimension())))?;
@@ -69,7 +69,7 @@ impl fmt::Debug for Case {
     }
 }
 
-impl Case {
+impl StepCase {
     fn field<D: Dimension>(&self, parameter: &'static str, dimension: D) -> PolynomialField<D> {
         self.field.with_parameter(if self.ranged { parameter } else { "1" }, dimension).with_parameter_in_drift()
     }
@@ -93,7 +93,7 @@ impl Case {
 }
 
 /// One copy of the runner serves every type of set.
-fn run(laws: &Laws, n: usize, law: &dyn Fn(&Case) -> Outcome) -> Outcome {
+fn run(laws: &Laws, n: usize, law: &dyn Fn(&StepCase) -> LawOutcome) -> LawOutcome {
     laws.run(48, cases(n), law)
 }
 
@@ -101,7 +101,7 @@ pub(super) fn check<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
     laws: &Laws,
     dimension: D,
     enclose: &dyn Fn(&Region<S, D>) -> Result<X>,
-) -> Outcome {
+) -> LawOutcome {
     let (tally, settings) =
         (Tally::default(), laws.settings.clone().unwrap_or_else(|| Settings::default().with_max_steps(50)));
     run(laws, dimension.value(), &|case| {

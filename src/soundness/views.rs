@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector, Dyn};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::runner::{Outcome, require};
+use super::runner::{LawOutcome, require};
 use super::{Quadric, sections};
 use crate::linalg::{self, vector_from};
 use crate::section::Level;
@@ -60,7 +60,7 @@ impl Probe {
     }
 }
 
-pub(super) fn meet<S: IntervalScalar>(law: &'static str, what: &str, found: &[S], truth: &[DoubleWord]) -> Outcome {
+pub(super) fn meet<S: IntervalScalar>(law: &'static str, what: &str, found: &[S], truth: &[DoubleWord]) -> LawOutcome {
     require!(found.len() == truth.len(), law, "{what} has {} entries instead of {}", found.len(), truth.len());
     for (i, (found, truth)) in found.iter().zip(truth).enumerate() {
         let meets = found.convert::<DoubleWord>().intersection(truth).is_some();
@@ -120,7 +120,7 @@ impl<S: IntervalScalar> Views<S> {
         NAMES.into_iter().zip(&self.answers).take(4)
     }
 
-    pub(super) fn hold(&self, law: &'static str, context: &str, probe: &Probe, x: &Point) -> Outcome {
+    pub(super) fn hold(&self, law: &'static str, context: &str, probe: &Probe, x: &Point) -> LawOutcome {
         let ((a, y), (far_a, far_y)) = (probe.transform(), probe.far_transform());
         let middle: Vec<DoubleWord> = self.middle.iter().map(|&m| DoubleWord::from_f64(m)).collect();
         let level = |quadric: &Quadric| Point::from_iterator(1, quadric.value(x));

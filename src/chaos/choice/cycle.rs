@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::dense::distance;
-use super::frame::{Frame, exponents, frames};
+use super::frame::{Splitting, exponents, frames};
 use super::hop::{Hop, RoughMap};
 use super::shooting::refine;
 use super::station::Station;
@@ -16,7 +16,7 @@ const NEUTRAL: f64 = 0.01;
 /// Points this close are the same point.
 pub(super) const SAME: f64 = 1e-6;
 
-pub(super) struct Cycle {
+pub(super) struct RoughCycle {
     pub(super) stations: Vec<Rc<Station>>,
     pub(super) unstable: usize,
     /// The bits for each hop of its weakest expansion, and of its weakest contraction.
@@ -60,10 +60,10 @@ fn closed_frames(
     exponents: &[f64],
     unstable: usize,
     bits: f64,
-) -> Option<Vec<Frame>> {
+) -> Option<Vec<Splitting>> {
     let gap = exponents.get(unstable.checked_sub(1)?)? - exponents.get(unstable)?;
     let laps = 2 + (bits / gap).min(200.0) as usize / hops.len();
-    let mut closed = vec![Frame::arbitrary(&hops[0]); 2];
+    let mut closed = vec![Splitting::arbitrary(&hops[0]); 2];
     for _ in 0..laps {
         closed = frames(map, hops.iter().chain(&hops[..1]), unstable, [closed.last()?, &closed[0]])?;
     }
@@ -71,7 +71,7 @@ fn closed_frames(
     Some(closed)
 }
 
-impl Cycle {
+impl RoughCycle {
     /// The periodic orbit near a stretch that nearly closes, if it is a saddle.
     pub(super) fn near(map: &RoughMap<'_>, stretch: &[Hop]) -> Option<Self> {
         let mut hops = refine(map, stretch.to_vec(), &|hops| {

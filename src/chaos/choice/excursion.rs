@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::cycle::Cycle;
-use super::frame::{Frame, frames};
+use super::cycle::RoughCycle;
+use super::frame::{Splitting, frames};
 use super::hop::{Hop, RoughMap};
 use super::shooting::refine;
 use super::station::Station;
@@ -22,7 +22,7 @@ pub(super) struct Excursion {
 }
 
 /// The stretches of the sample between two visits to the cycle, with their costs. The short and close ones are first.
-pub(super) fn round_trips<'s>(cycle: &Cycle, sample: &'s [Hop]) -> Vec<(f64, &'s [Hop])> {
+pub(super) fn round_trips<'s>(cycle: &RoughCycle, sample: &'s [Hop]) -> Vec<(f64, &'s [Hop])> {
     let (phases, gaps): (Vec<usize>, Vec<f64>) = sample.iter().map(|hop| cycle.nearest(hop)).unzip();
     let period = cycle.stations.len();
     let is_visit = |&t: &usize| gaps[t] <= gaps[t - 1] && gaps[t] < gaps[t + 1];
@@ -49,7 +49,7 @@ pub(super) fn round_trips<'s>(cycle: &Cycle, sample: &'s [Hop]) -> Vec<(f64, &'s
 
 impl Excursion {
     /// The homoclinic orbit near a round trip.
-    pub(super) fn near(map: &RoughMap<'_>, cycle: &Cycle, trip: &[Hop]) -> Option<Self> {
+    pub(super) fn near(map: &RoughMap<'_>, cycle: &RoughCycle, trip: &[Hop]) -> Option<Self> {
         let phases = [trip.first()?, trip.last()?].map(|hop| cycle.nearest(hop).0);
         let excursion =
             Self { hops: trip.to_vec(), phases }.lengthened(map, cycle, [0, 1].map(|end| cycle.hops_for(4.0, end)))?;
@@ -57,16 +57,16 @@ impl Excursion {
     }
 
     /// How far it goes from the cycle, which also tells it from other excursions.
-    pub(super) fn reach(&self, cycle: &Cycle) -> f64 {
+    pub(super) fn reach(&self, cycle: &RoughCycle) -> f64 {
         self.hops.iter().map(|hop| cycle.nearest(hop).1).fold(0.0, f64::max)
     }
 
-    fn frames(map: &RoughMap<'_>, cycle: &Cycle, hops: &[Hop], phases: [usize; 2]) -> Option<Vec<Frame>> {
+    fn frames(map: &RoughMap<'_>, cycle: &RoughCycle, hops: &[Hop], phases: [usize; 2]) -> Option<Vec<Splitting>> {
         frames(map, hops.iter(), cycle.unstable, phases.map(|phase| &cycle.stations[phase].frame))
     }
 
     /// The same orbit, with so many more hops beside the cycle at each end.
-    fn lengthened(&self, map: &RoughMap<'_>, cycle: &Cycle, [before, after]: [usize; 2]) -> Option<Self> {
+    fn lengthened(&self, map: &RoughMap<'_>, cycle: &RoughCycle, [before, after]: [usize; 2]) -> Option<Self> {
         let (period, unstable) = (cycle.stations.len(), cycle.unstable);
         if before + self.hops.len() + after > LONGEST {
             return None;
@@ -86,7 +86,7 @@ impl Excursion {
     }
 
     /// The hops to add at each end, so that it begins and ends within `gap` of the cycle, and stays there for a while.
-    fn shortfall(&self, cycle: &Cycle, gap: f64) -> [usize; 2] {
+    fn shortfall(&self, cycle: &RoughCycle, gap: f64) -> [usize; 2] {
         let apart = |t: usize| cycle.nearest(&self.hops[t]).1;
         let is_near = |t: &usize| apart(*t) <= gap;
         let times = 0..self.hops.len();
@@ -100,7 +100,7 @@ impl Excursion {
     }
 
     /// Its points, from within `gap` of the cycle to within `gap` again.
-    pub(super) fn stations(&mut self, map: &RoughMap<'_>, cycle: &Cycle, gap: f64) -> Option<Vec<Rc<Station>>> {
+    pub(super) fn stations(&mut self, map: &RoughMap<'_>, cycle: &RoughCycle, gap: f64) -> Option<Vec<Rc<Station>>> {
         for _ in 0..3 {
             match self.shortfall(cycle, gap) {
                 [0, 0] => break,

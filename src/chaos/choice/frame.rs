@@ -6,7 +6,7 @@ use crate::interval::logarithm::log2;
 
 /// Coordinates on the section near a point.
 #[derive(Clone)]
-pub(super) struct Frame {
+pub(super) struct Splitting {
     /// Orthonormal unstable vectors, then orthonormal stable ones.
     pub(super) basis: Dense,
     /// The rows that give a vector's coordinates.
@@ -22,8 +22,8 @@ pub(super) fn frames<'h>(
     map: &RoughMap<'_>,
     hops: impl DoubleEndedIterator<Item = &'h Hop> + Clone,
     unstable: usize,
-    [first, last]: [&Frame; 2],
-) -> Option<Vec<Frame>> {
+    [first, last]: [&Splitting; 2],
+) -> Option<Vec<Splitting>> {
     let mut watchers: Vec<Dense> = Vec::new();
     for hop in hops.clone().rev() {
         let pulled = watchers.last().map(|later| times(&hop.jacobian.transpose(), later));
@@ -38,12 +38,12 @@ pub(super) fn frames<'h>(
         let basis = beside(&expanding, &contracting);
         pushed = times(&hop.jacobian, &basis);
         let dual = inverse(beside(&basis, &map.uprights(&hop.normals)))?.rows(0, size).into();
-        Some(Frame { basis, dual })
+        Some(Splitting { basis, dual })
     };
     hops.zip(watchers.iter().rev()).map(frame).collect()
 }
 
-impl Frame {
+impl Splitting {
     /// A guess to start [`frames`] from.
     pub(super) fn arbitrary(hop: &Hop) -> Self {
         let basis = scattered(hop.from.len(), hop.freedom(), 0);
@@ -54,7 +54,7 @@ impl Frame {
 /// The Lyapunov exponents in bits for each hop, largest first, over the second half of `count` hops. After the last
 /// hop comes the first.
 pub(super) fn exponents(hops: &[Hop], count: usize) -> Vec<f64> {
-    let (mut basis, skipped) = (Frame::arbitrary(&hops[0]).basis, count / 2);
+    let (mut basis, skipped) = (Splitting::arbitrary(&hops[0]).basis, count / 2);
     let mut sums = vec![0.0; basis.ncols()];
     for (index, hop) in hops.iter().cycle().take(count).enumerate() {
         let (vectors, lengths) = orthonormal(&hop.normals, &basis);

@@ -8,31 +8,31 @@ use std::rc::Rc;
 
 use super::dense::Column;
 use super::hop::RoughMap;
-use super::link::{Link, Margins, Span};
+use super::link::{Link, Margins, Stride};
 use super::station::Station;
 use crate::limits;
 
 /// How many times larger than the largest box the image of one may be.
 const STRETCH: f64 = 3.0;
 
-pub(super) struct Cell {
+pub(super) struct Tile {
     pub(super) station: Rc<Station>,
-    pub(super) spans: Vec<Span>,
+    pub(super) spans: Vec<Stride>,
     incoming: Vec<usize>,
     outgoing: Vec<usize>,
 }
 
 pub(super) struct Layout<'a> {
     pub(super) map: &'a RoughMap<'a>,
-    pub(super) cells: Vec<Cell>,
+    pub(super) cells: Vec<Tile>,
     pub(super) links: Vec<Link>,
     pub(super) unstable: usize,
     pub(super) margins: Margins,
     /// The spans that cells had before the present attempt changed them.
-    replaced: Vec<(usize, usize, Span)>,
+    replaced: Vec<(usize, usize, Stride)>,
 }
 
-impl Cell {
+impl Tile {
     /// Coordinate `i` of a point.
     pub(super) fn coordinate(&self, i: usize, x: &Column) -> f64 {
         let Station { hop, frame, .. } = &*self.station;
@@ -48,7 +48,7 @@ impl Cell {
     fn excludes(&self, other: &Self, share: f64) -> bool {
         let (center, dual, basis) = (other.center(), &self.station.frame.dual, &other.station.frame.basis);
         self.spans.iter().enumerate().any(|(i, span)| {
-            let part = |(j, span): (usize, &Span)| dual.row(i).tr_dot(&basis.column(j)).abs() * span.radius();
+            let part = |(j, span): (usize, &Stride)| dual.row(i).tr_dot(&basis.column(j)).abs() * span.radius();
             let radii = span.radius() + other.spans.iter().enumerate().map(part).sum::<f64>();
             (self.coordinate(i, &center) - span.middle()).abs() > radii * (1.0 + share)
         })
@@ -115,8 +115,8 @@ impl<'a> Layout<'a> {
     }
 
     fn add_cell(&mut self, station: &Rc<Station>) {
-        let spans = vec![Span::EMPTY; station.hop.freedom()];
-        self.cells.push(Cell { station: Rc::clone(station), spans, incoming: Vec::new(), outgoing: Vec::new() });
+        let spans = vec![Stride::EMPTY; station.hop.freedom()];
+        self.cells.push(Tile { station: Rc::clone(station), spans, incoming: Vec::new(), outgoing: Vec::new() });
     }
 
     fn add_link(&mut self, from: usize, to: usize, via: &Station) -> Option<()> {
@@ -142,7 +142,7 @@ impl<'a> Layout<'a> {
             self.replaced.push((cell, side, *span));
             // A little more than is asked, so that the growth comes to an end.
             let spare = 0.25 * share * demand.radius();
-            *span = Span { low: span.low.min(demand.low - spare), high: span.high.max(demand.high + spare) };
+            *span = Stride { low: span.low.min(demand.low - spare), high: span.high.max(demand.high + spare) };
             grew[end] = true;
             (demand.radius() <= size && span.radius() <= size).then_some(())?;
         }

@@ -6,12 +6,12 @@ use super::station::Station;
 
 /// The ends of a box along one vector of its frame. It is empty while they are reversed.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Span {
+pub(super) struct Stride {
     pub(super) low: f64,
     pub(super) high: f64,
 }
 
-impl Span {
+impl Stride {
     pub(super) const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
 
     pub(super) fn around(middle: f64, radius: f64) -> Self {
@@ -88,7 +88,7 @@ fn quadratic(form: &Dense, reach: &[f64]) -> f64 {
     rows.map(|(row, factor)| factor * row.iter().zip(reach).map(|(entry, reach)| entry * reach).sum::<f64>()).sum()
 }
 
-fn widest(spans: &[Span]) -> f64 {
+fn widest(spans: &[Stride]) -> f64 {
     spans.iter().map(|span| span.radius()).fold(0.0, f64::max)
 }
 
@@ -128,7 +128,7 @@ impl Link {
     }
 
     /// The largest radius of the image of a box.
-    pub(super) fn stretch(&self, source: &[Span]) -> f64 {
+    pub(super) fn stretch(&self, source: &[Stride]) -> f64 {
         let radius = |i: usize| {
             source.iter().enumerate().map(|(j, span)| self.derivative[(i, j)].abs() * span.radius().max(0.0)).sum()
         };
@@ -136,10 +136,10 @@ impl Link {
     }
 
     /// The unstable spans that the source must hold, then the stable spans that the target must hold.
-    pub(super) fn demands(&self, source: &[Span], target: &[Span], margins: &Margins) -> Vec<Span> {
+    pub(super) fn demands(&self, source: &[Stride], target: &[Stride], margins: &Margins) -> Vec<Stride> {
         let ([here, there], unstable, size) = (&self.anchors, self.back.nrows(), source.len());
         // The part of the source that maps over the target.
-        let mut part: Vec<Span> = source.iter().zip(here).map(|(span, &anchor)| span.or_point(anchor)).collect();
+        let mut part: Vec<Stride> = source.iter().zip(here).map(|(span, &anchor)| span.or_point(anchor)).collect();
         let mut reach: Vec<f64> = part.iter().zip(here).map(|(span, &anchor)| span.reach(anchor)).collect();
         let floor = self.rounding + 0.03 * margins.wrapping * margins.size;
         let stretch = self.stretch(source).min(margins.size);
@@ -156,13 +156,13 @@ impl Link {
                 middle -= self.shear[(i, j - unstable)] * (part[j].middle() - here[j]);
                 radius += self.shear[(i, j - unstable)].abs() * part[j].radius();
             }
-            let (linear, whole) = (Span::around(middle, radius * (1.0 + margins.share)), reach[i]);
+            let (linear, whole) = (Stride::around(middle, radius * (1.0 + margins.share)), reach[i]);
             let mut error = |face: f64| {
                 reach[i] = (face - here[i]).abs();
                 quadratic(&self.bends[i], &reach)
             };
             let (below, above) = (error(linear.low.min(source[i].low)), error(linear.high.max(source[i].high)));
-            (part[i], reach[i]) = (Span { low: linear.low - below, high: linear.high + above }, whole);
+            (part[i], reach[i]) = (Stride { low: linear.low - below, high: linear.high + above }, whole);
         }
         (0..unstable).for_each(|i| reach[i] = part[i].reach(here[i]));
         let excess = floor + margins.excess(stretch.max(widest(source)));
@@ -173,7 +173,7 @@ impl Link {
                 radius += self.derivative[(i, j)].abs() * span.radius();
             }
             let errors = quadratic(&self.bends[i], &reach) + excess * self.gains[i];
-            Span::around(middle, (radius + errors) * (1.0 + margins.share))
+            Stride::around(middle, (radius + errors) * (1.0 + margins.share))
         };
         part[..unstable].iter().copied().chain((unstable..size).map(image)).collect()
     }

@@ -27,9 +27,9 @@ impl Meter {
 
 /// Counts products instead of computing them.
 #[derive(Default)]
-struct Tally(Meter);
+struct WorkTally(Meter);
 
-impl Algebra<Interval> for Tally {
+impl Algebra<Interval> for WorkTally {
     type Value = ();
     type Sum = ();
 
@@ -51,7 +51,8 @@ impl Algebra<Interval> for Tally {
 
 /// How many steps of a small quadratic field, such as Lorenz's, cost as much as one of this field. It is at least one.
 pub(super) fn weight(field: &Evaluator<Interval>) -> f64 {
-    let (program, tally) = (Program::new(&Tally::default(), field.tape(), field.constants(), 16), Tally::default());
+    let (program, tally) =
+        (Program::new(&WorkTally::default(), field.tape(), field.constants(), 16), WorkTally::default());
     let expanded = program.expand(&tally, &mut program.new_series(None), 16);
     expanded.map_or(1.0, |()| (tally.0.spent() as f64 / 600.0).max(1.0))
 }

@@ -4,7 +4,7 @@ use super::dense::{Column, scattered};
 use super::hop::{RoughMap, settle};
 use super::integrator::Loss;
 use super::meter::{Meter, weight};
-use super::sample::{Behaviour, Sample};
+use super::sample::{Behaviour, OrbitSample};
 use super::scout::Track;
 use super::section::RoughSection;
 use super::trial::Trial;
@@ -47,7 +47,7 @@ pub(in crate::chaos) struct Quest<'a> {
     weight: f64,
 }
 
-enum Ending {
+enum QuestEnding {
     Proved(Horseshoe),
     /// What the orbit did, and where it was last seen.
     Saw(Behaviour, Option<Column>),
@@ -63,14 +63,15 @@ impl<'a> Quest<'a> {
         Self { field, sections, effort, observer, meter: Meter::default(), weight: weight(field) }
     }
 
-    fn round(&self, start: &Column, round: usize) -> Result<Ending> {
+    fn round(&self, start: &Column, round: usize) -> Result<QuestEnding> {
         (self.observer)(Stage::Sampling);
         let (given, units) = (self.sections.given, Column::repeat(start.len(), 1.0));
         let Some((start, _)) = settle(given, &units, start.clone(), usize::from(given.period().is_none())) else {
-            return Ok(Ending::Saw(Behaviour::OffLevel, None));
+            return Ok(QuestEnding::Saw(Behaviour::OffLevel, None));
         };
         let track = Track::new(self.field, &start, SCOUTING_STEPS << round, &self.meter);
-        let lost = |otherwise| Ok(Ending::Saw(track.loss.map_or(otherwise, Behaviour::Lost), track.last().cloned()));
+        let lost =
+            |otherwise| Ok(QuestEnding::Saw(track.loss.map_or(otherwise, Behaviour::Lost), track.last().cloned()));
         let Some(scale) = track.scale() else { return lost(Behaviour::Rests) };
         let (mut plane, mut chosen) = (None, None);
         if let Some(on_plane) = self.sections.planes {
@@ -84,15 +85,16 @@ impl<'a> Quest<'a> {
         let (map, begun) = (RoughMap::new(self.field, section, scale, &self.meter), self.meter.spent());
         let length = (1 << round).max(self.effort.div_ceil(10));
         let goes_on = |hops: usize| hops < SAMPLE.0 * length && self.meter.spent() - begun < SAMPLE.1 * length;
-        let Sample { hops, behaviour, was_irregular } = Sample::new(&map, &start.component_div(&map.scale), &goes_on);
+        let OrbitSample { hops, behaviour, was_irregular } =
+            OrbitSample::new(&map, &start.component_div(&map.scale), &goes_on);
         let points: Vec<Vec<f64>> = hops.iter().map(|hop| hop.from.component_mul(&map.scale).data.into()).collect();
         (self.observer)(Stage::Searching { plane: plane.as_ref(), points: &points });
         map.patience.set(100 + 2 * hops.iter().map(|hop| hop.steps).max().unwrap_or(0));
         let work = if was_irregular { FIRST_PROOF << round } else { FIRST_PROOF / 8 };
         let trial = Trial { map: &map, section, sample: &hops, weight: self.weight, observer: self.observer };
         Ok(match trial.run(work, self.effort)? {
-            Some(horseshoe) => Ending::Proved(horseshoe),
-            None => Ending::Saw(behaviour, points.last().map(|last| Column::from_column_slice(last))),
+            Some(horseshoe) => QuestEnding::Proved(horseshoe),
+            None => QuestEnding::Saw(behaviour, points.last().map(|last| Column::from_column_slice(last))),
         })
     }
 
@@ -101,8 +103,8 @@ impl<'a> Quest<'a> {
         let (mut next, mut round, mut nudges, mut seen) = (start.clone(), 0, NUDGES.iter().enumerate(), None);
         let behaviour = loop {
             let (behaviour, last) = match self.round(&next, round)? {
-                Ending::Proved(horseshoe) => return Ok(horseshoe),
-                Ending::Saw(behaviour, last) => (behaviour, last),
+                QuestEnding::Proved(horseshoe) => return Ok(horseshoe),
+                QuestEnding::Saw(behaviour, last) => (behaviour, last),
             };
             next = match (behaviour, last) {
                 (Behaviour::Irregular, _) if round + 1 == ROUNDS => break behaviour,

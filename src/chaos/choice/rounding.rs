@@ -2,7 +2,7 @@
 
 use std::f64::consts::LOG10_2;
 
-use super::layout::{Cell, Layout};
+use super::layout::{Layout, Tile};
 use crate::chaos::plan::{Blueprint, Plan, decimal};
 use crate::interval::logarithm::log2;
 
@@ -14,7 +14,7 @@ pub(super) fn rounded(x: f64, tolerance: f64) -> f64 {
 }
 
 /// A box in the problem's own variables. Rounding takes a small part of its margins.
-fn blueprint(layout: &Layout<'_>, cell: &Cell) -> Blueprint {
+fn blueprint(layout: &Layout<'_>, cell: &Tile) -> Blueprint {
     let (scale, frame) = (&layout.map.scale, &cell.station.frame);
     let sharpest = cell.spans.iter().zip(frame.dual.row_iter()).map(|(span, row)| span.radius() / row.norm());
     let tolerance = 0.02 * layout.margins.share * sharpest.fold(f64::INFINITY, f64::min);

@@ -44,14 +44,14 @@ impl fmt::Display for Behaviour {
     }
 }
 
-pub(super) struct Sample {
+pub(super) struct OrbitSample {
     pub(super) hops: Vec<Hop>,
     pub(super) behaviour: Behaviour,
     /// Whether it looked chaotic at first, whatever it did in the end.
     pub(super) was_irregular: bool,
 }
 
-impl Sample {
+impl OrbitSample {
     /// Follows a point from its first crossing, while `goes_on` allows that many hops one more.
     pub(super) fn new(map: &RoughMap<'_>, start: &Column, goes_on: &dyn Fn(usize) -> bool) -> Self {
         let mut hops: Vec<Hop> = Vec::new();

@@ -4,7 +4,7 @@
 //! backward. So the cost is linear in the length, and errors shrink along the way.
 
 use super::dense::{Column, Dense, distance, inverse, times};
-use super::frame::Frame;
+use super::frame::Splitting;
 use super::hop::{Hop, RoughMap};
 
 const ITERATIONS: usize = 14;
@@ -18,7 +18,7 @@ const SLIGHT: f64 = 1e-7;
 pub(super) type Ends = Option<[Column; 2]>;
 
 /// Gives the frames of some hops, the number of unstable directions, and the conditions at the ends.
-type Pose<'a> = dyn Fn(&[Hop]) -> Option<(Vec<Frame>, usize, Ends)> + 'a;
+type Pose<'a> = dyn Fn(&[Hop]) -> Option<(Vec<Splitting>, usize, Ends)> + 'a;
 
 /// The terms of z ↦ Az + b, taken one after another from `start`, or from the z to which they come back.
 fn sweep(maps: &[(Dense, Column)], start: Option<Column>) -> Option<Vec<Column>> {
@@ -35,7 +35,7 @@ fn sweep(maps: &[(Dense, Column)], start: Option<Column>) -> Option<Vec<Column>>
     Some(terms)
 }
 
-fn moves(hops: &[Hop], frames: &[Frame], unstable: usize, ends: Ends) -> Option<Vec<Column>> {
+fn moves(hops: &[Hop], frames: &[Splitting], unstable: usize, ends: Ends) -> Option<Vec<Column>> {
     let (links, stable) = (hops.len() - usize::from(ends.is_some()), hops[0].freedom() - unstable);
     let (mut forward, mut backward) = (Vec::new(), Vec::new());
     for (index, (hop, frame)) in hops.iter().zip(frames).take(links).enumerate() {
@@ -50,7 +50,7 @@ fn moves(hops: &[Hop], frames: &[Frame], unstable: usize, ends: Ends) -> Option<
     backward.reverse();
     let [first, last] = ends.map_or([None, None], |ends| ends.map(Some));
     let (s, u) = (sweep(&forward, first)?, sweep(&backward, last)?);
-    let along = |(frame, (u, s)): (&Frame, (&Column, &Column))| {
+    let along = |(frame, (u, s)): (&Splitting, (&Column, &Column))| {
         frame.basis.columns(0, unstable) * u + frame.basis.columns(unstable, stable) * s
     };
     Some(frames.iter().zip(u.iter().rev().zip(&s)).map(along).collect())

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::dense::Dense;
-use super::frame::Frame;
+use super::frame::Splitting;
 use super::hop::{Hop, RoughMap};
 
 /// The step of the differences that give second derivatives.
@@ -12,14 +12,14 @@ const NUDGE: f64 = 1e-6;
 
 pub(super) struct Station {
     pub(super) hop: Hop,
-    pub(super) frame: Frame,
+    pub(super) frame: Splitting,
     pub(super) uprights: Dense,
     bends: OnceCell<Option<Vec<Dense>>>,
 }
 
 impl Station {
-    pub(super) fn along(map: &RoughMap<'_>, hops: &[Hop], frames: Vec<Frame>) -> Vec<Rc<Self>> {
-        let station = |(hop, frame): (&Hop, Frame)| {
+    pub(super) fn along(map: &RoughMap<'_>, hops: &[Hop], frames: Vec<Splitting>) -> Vec<Rc<Self>> {
+        let station = |(hop, frame): (&Hop, Splitting)| {
             Rc::new(Self { uprights: map.uprights(&hop.normals), hop: hop.clone(), frame, bends: OnceCell::new() })
         };
         hops.iter().zip(frames).map(station).collect()

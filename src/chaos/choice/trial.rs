@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::cycle::{Cycle, SAME, close_returns};
+use super::cycle::{RoughCycle, SAME, close_returns};
 use super::excursion::{Excursion, round_trips};
-use super::frame::{Frame, frames};
+use super::frame::{Splitting, frames};
 use super::hop::{Hop, RoughMap};
 use super::layout::Layout;
 use super::link::Margins;
@@ -45,7 +45,7 @@ pub(super) struct Trial<'a> {
 
 /// A cycle, the round trips from it that are not yet tried, and the excursions that came of the others.
 struct Home<'a> {
-    cycle: Cycle,
+    cycle: RoughCycle,
     trips: std::vec::IntoIter<(f64, &'a [Hop])>,
     excursions: Vec<Excursion>,
 }
@@ -139,7 +139,7 @@ impl<'a> Trial<'a> {
 
     /// The sample as an orbit with this many unstable directions.
     fn stations(&self, unstable: usize) -> Vec<Rc<Station>> {
-        let frames = frames(self.map, self.sample.iter(), unstable, [&Frame::arbitrary(&self.sample[0]); 2]);
+        let frames = frames(self.map, self.sample.iter(), unstable, [&Splitting::arbitrary(&self.sample[0]); 2]);
         Station::along(self.map, self.sample, frames.unwrap_or_default())
     }
 
@@ -207,7 +207,7 @@ impl<'a> Trial<'a> {
     /// The cycles near some close returns that are not `known` yet, the most promising first.
     fn homes(&self, returns: &[&[Hop]], known: &mut Vec<Rc<Station>>) -> Vec<Home<'a>> {
         let mut homes = Vec::new();
-        for cycle in returns.iter().filter_map(|stretch| Cycle::near(self.map, stretch)) {
+        for cycle in returns.iter().filter_map(|stretch| RoughCycle::near(self.map, stretch)) {
             if known.iter().all(|station| cycle.nearest(&station.hop).1 > SAME) {
                 known.push(Rc::clone(&cycle.stations[0]));
                 homes.push(Home { trips: round_trips(&cycle, self.sample).into_iter(), cycle, excursions: Vec::new() });

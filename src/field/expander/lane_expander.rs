@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::recurrences::{Direct, Recurrences, Wanted};
 use super::scheduled::Scheduled;
-use super::stages::{Stage, Stages};
+use super::stages::{OrderOfCalls, Readiness};
 use super::{Expander, Over, Partials, STRETCHES, Stretches, Swept, Usage};
 use crate::Result;
 use crate::field::lanes::{Fused, LANES, Lanes};
@@ -29,7 +29,7 @@ pub(super) struct LaneExpander<S: IntervalScalar, L: Lanes<S>> {
     partials: [Vec<Series<L::Value>>; 2],
     /// 0 and [−1, 1].
     seeds: [L::Value; 2],
-    stages: Stages,
+    stages: OrderOfCalls,
 }
 
 /// Σ wₖcₖθ^(k − first) over the orders.
@@ -78,7 +78,7 @@ impl<S: IntervalScalar, L: Lanes<S>> LaneExpander<S, L> {
             partials: [Vec::new(), Vec::new()],
             seeds: [S::zero(), S::one().symmetric()].map(|seed| lanes.constant(&seed)),
             program,
-            stages: Stages::default(),
+            stages: OrderOfCalls::default(),
         }
     }
 
@@ -117,13 +117,13 @@ impl<S: IntervalScalar, L: Lanes<S>> LaneExpander<S, L> {
 
 impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     fn set_unit(&mut self, unit: f64) {
-        self.stages = Stages::default();
+        self.stages = OrderOfCalls::default();
         self.program.set_unit(&self.lanes, unit);
         self.prepare();
     }
 
     fn expand(&mut self, time: &S, center: &[S], range: &[S], order: usize) -> Result<()> {
-        self.stages = Stages::default();
+        self.stages = OrderOfCalls::default();
         let lanes = self.lanes.first(2);
         *self.program.time(&mut self.values) = lanes.constant(time);
         for (index, (center, range)) in center.iter().zip(range).enumerate() {
@@ -135,17 +135,17 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
             }
         }
         self.recurrences.expand(&self.program, Wanted { series: &mut self.values, lanes: 2, order })?;
-        self.stages.reach(Stage::Values, order);
+        self.stages.reach(Readiness::Values, order);
         Ok(())
     }
 
     fn coefficient(&self, over: Over, variable: usize, k: usize) -> S {
-        self.stages.require(Stage::Values, k);
+        self.stages.require(Readiness::Values, k);
         self.lanes.get(self.values.at(variable, k), over as usize)
     }
 
     fn sum(&mut self, theta: &S, above: usize, order: usize, weights: Option<&[S]>, sums: &mut [[S; 2]]) {
-        self.stages.require(Stage::Values, order);
+        self.stages.require(Readiness::Values, order);
         let lanes = self.lanes.first(2);
         lanes.run(
             #[inline(always)]
@@ -162,7 +162,7 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     }
 
     fn sum_widths(&mut self, theta: &S, orders: RangeInclusive<usize>, sums: &mut [S]) {
-        self.stages.require(Stage::Values, *orders.end());
+        self.stages.require(Readiness::Values, *orders.end());
         let lanes = self.lanes.first(2);
         lanes.run(
             #[inline(always)]
@@ -178,7 +178,7 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     }
 
     fn last_rough_term(&self, over: Over, order: usize, log_theta: f64, tolerances: &[f64]) -> usize {
-        self.stages.require(Stage::Values, order);
+        self.stages.require(Readiness::Values, order);
         let mut last = 0;
         for (variable, &tolerance) in tolerances.iter().enumerate() {
             let terms = self.values.head(variable, order + 1);
@@ -189,8 +189,8 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     }
 
     fn expand_partials(&mut self, kind: Partials, order: usize) {
-        self.stages.require(Stage::Values, order);
-        self.stages.reach(Stage::Partials(kind), order);
+        self.stages.require(Readiness::Values, order);
+        self.stages.reach(Readiness::Partials(kind), order);
         let (n, inputs) = (self.variables(), self.inputs());
         let (partials, groups) = (&mut self.partials[kind as usize], inputs.div_ceil(LANES));
         if partials.is_empty() {
@@ -215,12 +215,12 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     }
 
     fn partial(&self, kind: Partials, variable: usize, input: usize, k: usize) -> S {
-        self.stages.require(Stage::Partials(kind), k);
+        self.stages.require(Readiness::Partials(kind), k);
         self.lanes.get(self.partials[kind as usize][input / LANES].at(variable, k), input % LANES)
     }
 
     fn sum_partials(&mut self, kind: Partials, theta: &S, order: usize, weights: Option<&[S]>, matrix: &mut [S]) {
-        self.stages.require(Stage::Partials(kind), order);
+        self.stages.require(Readiness::Partials(kind), order);
         let (n, inputs) = (self.variables(), self.inputs());
         self.lanes.run(
             #[inline(always)]
@@ -239,9 +239,9 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     }
 
     fn sum_stretches(&mut self, thetas: &[S; STRETCHES], order: usize, sides: &mut [Swept<S>]) {
-        self.stages.require(Stage::Values, order);
-        self.stages.reach(Stage::StretchBoxes, 0);
-        self.stages.forget(Stage::StretchSeries);
+        self.stages.require(Readiness::Values, order);
+        self.stages.reach(Readiness::StretchBoxes, 0);
+        self.stages.forget(Readiness::StretchSeries);
         let lanes = self.lanes;
         lanes.run(
             #[inline(always)]
@@ -258,8 +258,8 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     }
 
     fn bound_stretches(&mut self, stretches: &Stretches<'_, S>, pads: &[S], bounds: &mut [S]) -> Result<()> {
-        self.stages.require(Stage::StretchBoxes, 0);
-        self.stages.forget(Stage::StretchBoxes);
+        self.stages.require(Readiness::StretchBoxes, 0);
+        self.stages.forget(Readiness::StretchBoxes);
         let (lanes, order) = (self.lanes, stretches.order);
         if let Some(times) = &stretches.times {
             *self.program.time(&mut self.stretches) = self.gather(times);
@@ -273,13 +273,13 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
             },
         );
         self.recurrences.expand(&self.program, Wanted { series: &mut self.stretches, lanes: LANES, order })?;
-        self.stages.reach(Stage::StretchSeries, order);
+        self.stages.reach(Readiness::StretchSeries, order);
         self.weigh(&self.stretches, order, stretches.weights, bounds);
         Ok(())
     }
 
     fn bound_stretch_derivatives(&mut self, order: usize, weights: &[S; STRETCHES], bounds: &mut [S]) {
-        self.stages.require(Stage::StretchSeries, order);
+        self.stages.require(Readiness::StretchSeries, order);
         let mut tangents = self.stretch_tangents.take().unwrap_or_else(|| self.program.new_series(None));
         // Every direction with entries in [−1, 1] at once, among them the one that adds up all magnitudes.
         for index in 0..self.inputs() {
@@ -292,7 +292,7 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
     }
 
     fn stretch_coefficient(&self, variable: usize, order: usize) -> S {
-        self.stages.require(Stage::StretchSeries, order);
+        self.stages.require(Readiness::StretchSeries, order);
         self.lanes.run(
             #[inline(always)]
             || self.lanes.hull(self.stretches.at(variable, order)),

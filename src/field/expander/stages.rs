@@ -4,7 +4,7 @@ use super::Partials;
 
 /// The calls that compute, each of which needs the one that it names.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Stage {
+pub(super) enum Readiness {
     /// `expand`.
     Values,
     /// `expand_partials`, after `Values` to at least its order.
@@ -17,29 +17,29 @@ pub(super) enum Stage {
 
 /// The order that each stage has reached, if it is current.
 #[derive(Default)]
-pub(super) struct Stages([Option<usize>; 5]);
+pub(super) struct OrderOfCalls([Option<usize>; 5]);
 
-impl Stages {
-    fn place(stage: Stage) -> usize {
+impl OrderOfCalls {
+    fn place(stage: Readiness) -> usize {
         match stage {
-            Stage::Values => 0,
-            Stage::Partials(kind) => 1 + kind as usize,
-            Stage::StretchBoxes => 3,
-            Stage::StretchSeries => 4,
+            Readiness::Values => 0,
+            Readiness::Partials(kind) => 1 + kind as usize,
+            Readiness::StretchBoxes => 3,
+            Readiness::StretchSeries => 4,
         }
     }
 
-    pub(super) fn reach(&mut self, stage: Stage, order: usize) {
+    pub(super) fn reach(&mut self, stage: Readiness, order: usize) {
         self.0[Self::place(stage)] = Some(order);
     }
 
-    pub(super) fn forget(&mut self, stage: Stage) {
+    pub(super) fn forget(&mut self, stage: Readiness) {
         self.0[Self::place(stage)] = None;
     }
 
     #[inline(always)]
     #[track_caller]
-    pub(super) fn require(&self, stage: Stage, order: usize) {
+    pub(super) fn require(&self, stage: Readiness, order: usize) {
         debug_assert!(self.0[Self::place(stage)] >= Some(order), "{stage:?} is not ready to order {order}");
     }
 }

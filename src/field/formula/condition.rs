@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::equations::{Equations, function_of_state, trace};
-use super::unknowns::{Kink, Smoothed, Unknown, Unknowns};
+use super::unknowns::{Kink, Placeholder, Smoothed, Unknowns};
 use crate::field::evaluator::Evaluator;
 use crate::field::syntax::{Formula, Parser, Statement, fault};
 use crate::field::verdict::Verdict;
@@ -48,11 +48,11 @@ enum Clause<S> {
 #[derive(Clone, Debug)]
 struct Smooth<S> {
     function: Evaluator<S>,
-    unknowns: Vec<Option<Unknown>>,
+    unknowns: Vec<Option<Placeholder>>,
 }
 
 /// Encloses a function over a set. It is also told what the function's parameters stand for.
-type Range<'a, S> = dyn FnMut(&Evaluator<S>, &[Option<Unknown>]) -> Result<S> + 'a;
+type Range<'a, S> = dyn FnMut(&Evaluator<S>, &[Option<Placeholder>]) -> Result<S> + 'a;
 
 /// max(a, b) lies in the hull of both, and at or above each.
 fn greater<S: IntervalScalar>(a: S, b: S) -> S {
@@ -76,10 +76,10 @@ impl<S: IntervalScalar> Smooth<S> {
     }
 
     fn enclose(&self, initial: Option<&[S]>, kinks: &[S], range: &mut Range<'_, S>) -> Result<S> {
-        let value = |(unknown, own): (&Option<Unknown>, &S)| match *unknown {
+        let value = |(unknown, own): (&Option<Placeholder>, &S)| match *unknown {
             None => Some(own.clone()),
-            Some(Unknown::Initial(variable)) => initial?.get(variable).cloned(),
-            Some(Unknown::Kink(index)) => kinks.get(index).cloned(),
+            Some(Placeholder::Initial(variable)) => initial?.get(variable).cloned(),
+            Some(Placeholder::Kink(index)) => kinks.get(index).cloned(),
         };
         let mut function = Cow::Borrowed(&self.function);
         if self.unknowns.iter().any(Option::is_some) {
@@ -197,7 +197,7 @@ impl<S: IntervalScalar> Condition<S> {
     pub fn parse(system: &Equations, text: &str) -> Result<Self> {
         let mut unknowns = Unknowns::new(&system.scope);
         let clause = Clause::new(&Parser::new(text)?.condition()?, &mut unknowns, &mut { MOST_FUNCTIONS })?;
-        let uses_initial_values = unknowns.meanings.values().any(|unknown| matches!(unknown, Unknown::Initial(_)));
+        let uses_initial_values = unknowns.meanings.values().any(|unknown| matches!(unknown, Placeholder::Initial(_)));
         Ok(Self { clause, uses_initial_values })
     }
 
@@ -237,7 +237,7 @@ impl<S: IntervalScalar> Condition<S> {
         mut range: impl FnMut(&Evaluator<S>, &[Option<usize>]) -> Result<S>,
     ) -> Result<(Verdict, S)> {
         let variable =
-            |unknown: &Option<Unknown>| if let Some(Unknown::Initial(i)) = unknown { Some(*i) } else { None };
+            |unknown: &Option<Placeholder>| if let Some(Placeholder::Initial(i)) = unknown { Some(*i) } else { None };
         self.clause.assess(Some(initial), &mut |function, unknowns| {
             range(function, &unknowns.iter().map(variable).collect::<Vec<_>>())
         })

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Equations;
-use super::unknowns::{Unknown, Unknowns};
+use super::unknowns::{Placeholder, Unknowns};
 use crate::field::syntax::{Bounds, Meaning, Parser, Scope};
 use crate::field::term::{Term, record_at};
 use crate::field::{Evaluator, Real};
@@ -77,7 +77,7 @@ impl Equations {
             list.push(Bounds { lower, upper: None });
         }
         let variable_of =
-            |(name, unknown)| if let Unknown::Initial(variable) = unknown { Some((variable, name)) } else { None };
+            |(name, unknown)| if let Placeholder::Initial(variable) = unknown { Some((variable, name)) } else { None };
         let mut initial: Vec<(usize, String)> = unknowns.meanings.into_iter().filter_map(variable_of).collect();
         initial.sort();
         let mut scope = unknowns.scope.into_owned();

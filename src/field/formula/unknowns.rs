@@ -18,7 +18,7 @@ pub(super) enum Kink {
 
 /// What a new parameter stands for.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Unknown {
+pub(super) enum Placeholder {
     /// The initial value of this variable.
     Initial(usize),
     /// The value of this kink of the comparison.
@@ -34,7 +34,7 @@ pub(super) struct Smoothed {
 /// A system's names, and new ones that cannot be typed.
 pub(super) struct Unknowns<'a> {
     pub(super) scope: Cow<'a, Scope>,
-    pub(super) meanings: HashMap<String, Unknown>,
+    pub(super) meanings: HashMap<String, Placeholder>,
 }
 
 impl<'a> Unknowns<'a> {
@@ -47,7 +47,7 @@ impl<'a> Unknowns<'a> {
         if self.scope.meaning(name).is_some() { Ok(()) } else { self.scope.to_mut().add_definition(definition, name) }
     }
 
-    fn parameter(&mut self, name: String, meaning: Unknown) -> Result<String> {
+    fn parameter(&mut self, name: String, meaning: Placeholder) -> Result<String> {
         self.define(&name, Role::Differentiated, Parser::new("0")?.whole_formula()?)?;
         self.meanings.insert(name.clone(), meaning);
         Ok(name)
@@ -60,7 +60,7 @@ impl<'a> Unknowns<'a> {
     /// The name of a value at the start. Time keeps its name, so the condition is refused until time is a variable.
     fn initial_name(&mut self, name: &str) -> Result<String> {
         match self.scope.meaning(name) {
-            Some(Meaning::Variable(index)) => self.parameter(format!("{name}(0)"), Unknown::Initial(index)),
+            Some(Meaning::Variable(index)) => self.parameter(format!("{name}(0)"), Placeholder::Initial(index)),
             _ => Ok(if self.is_helper(name) { format!("{name}(0)") } else { name.to_owned() }),
         }
     }
@@ -117,7 +117,7 @@ impl<'a> Unknowns<'a> {
                     return Err(error.with_advice("part arguments by commas, and write decimals with a point"));
                 }
                 kinks.push((kink, arguments));
-                Item::Name(self.parameter(format!("kink {}", kinks.len()), Unknown::Kink(kinks.len() - 1))?)
+                Item::Name(self.parameter(format!("kink {}", kinks.len()), Placeholder::Kink(kinks.len() - 1))?)
             } else if self.is_initial(name, &arguments) {
                 Item::Name(self.at_start(name)?)
             } else {

@@ -10,7 +10,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::laurent::{Budget, Laurent, Monomial};
+use super::laurent::{Budget, Laurent, Powers};
 use crate::interval::Function;
 
 /// sin(kx) and exp(kx) are written in the functions of x up to this k.
@@ -51,7 +51,7 @@ pub(super) struct Atoms {
 }
 
 /// c·m as k·(m·|c/k|), with a small whole k if there is one.
-fn as_multiple(monomial: &Monomial, coefficient: &BigRational) -> (i32, Laurent) {
+fn as_multiple(monomial: &Powers, coefficient: &BigRational) -> (i32, Laurent) {
     let small = coefficient.numer().to_i32().filter(|k| (-LARGEST_MULTIPLE..=LARGEST_MULTIPLE).contains(k));
     let k = small.unwrap_or(if coefficient.is_negative() { -1 } else { 1 });
     (k, Laurent::term(monomial.clone(), coefficient / BigRational::from_integer(k.into())))
@@ -92,7 +92,7 @@ impl Atoms {
     }
 
     /// The atom that a monomial is, if it is just one.
-    fn single(&self, monomial: &Monomial) -> Option<&Atom> {
+    fn single(&self, monomial: &Powers) -> Option<&Atom> {
         monomial.iter().next().filter(|pair| monomial.len() == 1 && *pair.1 == 1).map(|pair| &self.list[*pair.0].0)
     }
 

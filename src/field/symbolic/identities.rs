@@ -7,7 +7,7 @@ use num_rational::BigRational;
 
 use super::atoms::{Atom, Atoms, Regularity};
 use super::laurent::Laurent;
-use super::reading::Reading;
+use super::reading::SymbolicTape;
 use crate::field::evaluator::Evaluator;
 use crate::field::tape::{Parameter, Tape};
 use crate::interval::{DoubleWord, IntervalScalar};
@@ -76,7 +76,7 @@ impl Vanishing {
                 value.clone().map_or_else(|| atoms.power_of(Atom::Variable(index), 1), Laurent::rational)
             };
             let variables = values.iter().enumerate().map(variable).collect();
-            let value = Reading::at(atoms, function, variables).and_then(|reading| reading.outputs().pop());
+            let value = SymbolicTape::at(atoms, function, variables).and_then(|reading| reading.outputs().pop());
             value.is_some_and(|value| atoms.vanishes(value))
         })
     }
@@ -87,10 +87,12 @@ pub(crate) fn has_period(field: &Arc<Tape>, period: &Arc<Tape>) -> Result<Eviden
     let verify = || {
         let atoms = &mut Atoms::default();
         let time = atoms.power_of(Atom::Time, 1);
-        let period = Reading::new(atoms, period, &time)?.outputs().pop()?;
+        let period = SymbolicTape::new(atoms, period, &time)?.outputs().pop()?;
         let later = atoms.budget.sum(&time, &period)?;
-        let (now, later) =
-            (Reading::in_time(atoms, field, &time)?.outputs(), Reading::in_time(atoms, field, &later)?.outputs());
+        let (now, later) = (
+            SymbolicTape::in_time(atoms, field, &time)?.outputs(),
+            SymbolicTape::in_time(atoms, field, &later)?.outputs(),
+        );
         now.iter().zip(&later).try_for_each(|(now, later)| {
             let difference = atoms.budget.sum(now, &later.negated())?;
             atoms.vanishes(difference).then_some(())
@@ -115,9 +117,9 @@ pub(crate) fn conserves(field: &Arc<Tape>, function: &Arc<Tape>) -> Result<Evide
         let atoms = &mut Atoms::default();
         let time = atoms.power_of(Atom::Time, 1);
         atoms.in_field = true;
-        let velocity = Reading::new(atoms, field, &time)?.outputs();
+        let velocity = SymbolicTape::new(atoms, field, &time)?.outputs();
         atoms.in_field = false;
-        let reading = Reading::new(atoms, function, &time)?;
+        let reading = SymbolicTape::new(atoms, function, &time)?;
         let rate = reading.rate(atoms, velocity)?;
         Some(atoms.regularity(reading.outputs().first()?) <= Regularity::Meromorphic && atoms.vanishes(rate))
     };

@@ -10,19 +10,19 @@ const MOST_TERMS_FORMED: usize = 400_000;
 const LONGEST_COEFFICIENT_BITS: u64 = 8192;
 
 /// The powers of symbols, none of them zero.
-pub(super) type Monomial = BTreeMap<usize, i32>;
+pub(super) type Powers = BTreeMap<usize, i32>;
 
 /// No coefficient is zero, so equal polynomials are equal values.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Laurent(BTreeMap<Monomial, BigRational>);
+pub(super) struct Laurent(BTreeMap<Powers, BigRational>);
 
 impl Laurent {
-    pub(super) fn term(monomial: Monomial, coefficient: BigRational) -> Self {
+    pub(super) fn term(monomial: Powers, coefficient: BigRational) -> Self {
         Self((!coefficient.is_zero()).then_some((monomial, coefficient)).into_iter().collect())
     }
 
     pub(super) fn rational(value: BigRational) -> Self {
-        Self::term(Monomial::new(), value)
+        Self::term(Powers::new(), value)
     }
 
     pub(super) fn integer(n: i32) -> Self {
@@ -33,7 +33,7 @@ impl Laurent {
         Self::term((power != 0).then_some((symbol, power)).into_iter().collect(), BigRational::one())
     }
 
-    pub(super) fn terms(&self) -> impl ExactSizeIterator<Item = (&Monomial, &BigRational)> {
+    pub(super) fn terms(&self) -> impl ExactSizeIterator<Item = (&Powers, &BigRational)> {
         self.0.iter()
     }
 

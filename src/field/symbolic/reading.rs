@@ -6,7 +6,7 @@ use crate::field::constant::Constant;
 use crate::field::tape::{NodeId, Operation, Parameter, Tape};
 
 /// The constants and the nodes of a tape. A constant is `None` if it has no polynomial.
-pub(super) struct Reading<'a> {
+pub(super) struct SymbolicTape<'a> {
     tape: &'a Tape,
     constants: Vec<Option<Laurent>>,
     nodes: Vec<Laurent>,
@@ -37,7 +37,7 @@ fn free_variables(atoms: &mut Atoms, tape: &Tape) -> Vec<Laurent> {
     (0..tape.dimension).map(|index| atoms.power_of(Atom::Variable(index), 1)).collect()
 }
 
-impl<'a> Reading<'a> {
+impl<'a> SymbolicTape<'a> {
     /// Reads the tape with `time` in the place of t.
     pub(super) fn new(atoms: &mut Atoms, tape: &'a Tape, time: &Laurent) -> Option<Self> {
         let variables = free_variables(atoms, tape);

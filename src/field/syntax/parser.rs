@@ -59,7 +59,7 @@ pub(in crate::field) struct Bounds {
 
 /// Where a formula stands, which decides what `+-` means.
 #[derive(Clone, Copy, PartialEq)]
-enum Place {
+enum Context {
     /// Outside brackets it separates a centre from a radius.
     Value,
     /// It may add a negative number.
@@ -72,7 +72,7 @@ pub(in crate::field) struct Parser {
     tokens: Vec<(Token, Span)>,
     pub(super) position: usize,
     pub(super) depth: usize,
-    place: Place,
+    place: Context,
     items: Vec<(Item, Span)>,
 }
 
@@ -83,7 +83,7 @@ impl Parser {
             tokens: tokenize(text)?,
             position: 0,
             depth: 0,
-            place: Place::Elsewhere,
+            place: Context::Elsewhere,
             items: Vec::new(),
         })
     }
@@ -122,7 +122,7 @@ impl Parser {
             (Token::Number(_), Token::Symbol(','), (Token::Number(_), next)) if next.start == span.end => {
                 (self.fault("a comma is not a decimal point"), format!("write {before}.{}", &self.text[next.clone()]))
             }
-            (_, Token::Symbol(','), _) if self.place == Place::Equation && self.depth == 0 => {
+            (_, Token::Symbol(','), _) if self.place == Context::Equation && self.depth == 0 => {
                 (misplaced(), "give each equation a line or a string of its own".to_owned())
             }
             (_, Token::Symbol(','), _) => {
@@ -141,7 +141,7 @@ impl Parser {
             }
             (_, Token::Symbol('±'), _) => (self.fault(NO_INNER_RANGE), "make the range a parameter".to_owned()),
             (_, Token::Symbol('[' | ']'), _) => (misplaced(), "use round brackets".to_owned()),
-            (_, Token::Symbol('<' | '>' | '≤' | '≥'), _) if self.place == Place::Equation => (
+            (_, Token::Symbol('<' | '>' | '≤' | '≥'), _) if self.place == Context::Equation => (
                 self.fault("a comparison is not smooth, and the formulas of a system must be"),
                 "write the branch that holds along the orbit".to_owned(),
             ),
@@ -178,7 +178,10 @@ impl Parser {
             [&opening.0, &operand.0, &self.peek(2).0, &self.peek(3).0],
             [Symbol('('), Number(_), Number(_), Symbol(')')]
         );
-        self.place == Place::Equation && operand.1.end == self.peek(0).1.start && self.touches_next(1) && !like_a_range
+        self.place == Context::Equation
+            && operand.1.end == self.peek(0).1.start
+            && self.touches_next(1)
+            && !like_a_range
     }
 
     fn inner_range(&self, advice: &str) -> Error {
@@ -189,7 +192,7 @@ impl Parser {
         self.product()?;
         loop {
             if self.at_plus_minus() && !self.adds_a_negative() {
-                if self.place == Place::Value && self.depth == 0 {
+                if self.place == Context::Value && self.depth == 0 {
                     return Ok(());
                 }
                 return Err(self.inner_range("make the range a parameter, or write a plain - to subtract"));
@@ -337,7 +340,7 @@ impl Parser {
             self.expect("]", "`]`")?;
             return self.finish(Bounds { lower, upper });
         }
-        self.place = Place::Value;
+        self.place = Context::Value;
         let lower = self.formula()?;
         if self.at_plus_minus() {
             self.position += 2;
@@ -391,7 +394,7 @@ impl Parser {
         let (variable, length) = self.derivative(&name).ok_or_else(unknown)?;
         self.position += length;
         self.take("=").ok_or_else(|| self.fault("`=` is expected after the derivative").with_advice(shape))?;
-        self.place = Place::Equation;
+        self.place = Context::Equation;
         Ok((variable, span, self.whole_formula()?))
     }
 }

@@ -1,7 +1,7 @@
 //! Guesses why no step could be validated. It changes only the words of the error.
 
 use crate::field::Evaluator;
-use crate::flow::start::Start;
+use crate::flow::start::StepStart;
 use crate::interval::IntervalScalar;
 use crate::{Error, ErrorKind};
 
@@ -12,7 +12,7 @@ const STEPS_AHEAD: f64 = 4096.0;
 pub(in crate::flow) fn name_singularity<S: IntervalScalar>(
     error: Error,
     field: &Evaluator<S>,
-    start: &Start<S>,
+    start: &StepStart<S>,
 ) -> Error {
     if error.kind() != ErrorKind::StepFailed {
         return error;

@@ -1,6 +1,6 @@
 //! The search for a time unit, and for a length whose remainders meet their tolerances.
 
-use super::plan::{Control, Plan};
+use super::plan::{Control, StepPlan};
 use super::tolerance::corrector_gain;
 use crate::choice::offer;
 use crate::field::expander::{Expander, Over};
@@ -97,8 +97,8 @@ pub(crate) enum Next {
 }
 
 /// The search for one step.
-pub(crate) struct Search<'a> {
-    plan: &'a Plan,
+pub(crate) struct LengthSearch<'a> {
+    plan: &'a StepPlan,
     pace: &'a mut Pace,
     /// The unit does not grow again once it has shrunk.
     may_grow: bool,
@@ -107,14 +107,14 @@ pub(crate) struct Search<'a> {
     longest_retreat: f64,
 }
 
-impl<'a> Search<'a> {
+impl<'a> LengthSearch<'a> {
     pub(crate) fn new(Control { plan, pace, .. }: &'a mut Control) -> Self {
         Self { plan, pace, may_grow: true, predicted: 0.0, longest_retreat: 1.0 }
     }
 
     /// Reads an expansion in the unit 2^`exponent`, and returns the exponent that keeps its last coefficients in range.
     pub(crate) fn unit<B: IntervalScalar>(&mut self, expander: &dyn Expander<B>, exponent: i32) -> i32 {
-        let Plan { order, size, ref tolerances, corrector_slack, .. } = *self.plan;
+        let StepPlan { order, size, ref tolerances, corrector_slack, .. } = *self.plan;
         let (mut top, mut predicted) = (f64::NEG_INFINITY, f64::INFINITY);
         for (i, tolerance) in tolerances.iter().enumerate() {
             let allowed = tolerance + corrector_slack.unwrap_or(0.0);

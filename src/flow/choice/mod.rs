@@ -16,6 +16,6 @@ pub(super) mod wrapping;
 
 pub(super) use diagnosis::name_singularity;
 pub(crate) use length::shorten;
-pub(super) use length::{Next, Search};
+pub(super) use length::{LengthSearch, Next};
 pub(crate) use order::cheapest_order;
 pub(super) use plan::Control;

@@ -24,7 +24,7 @@ const SMALLEST_FOR_DOUBLES: f64 = -500.0;
 
 /// What the coming step aims for.
 #[derive(Default)]
-pub(crate) struct Plan {
+pub(crate) struct StepPlan {
     pub(super) order: usize,
     /// For each variable.
     pub(super) tolerances: Vec<f64>,
@@ -58,7 +58,7 @@ pub(crate) struct Control {
     widest_slope: f64,
     pub(super) account: Account,
     pub(super) pace: Pace,
-    pub(super) plan: Plan,
+    pub(super) plan: StepPlan,
 }
 
 impl Control {
@@ -75,7 +75,7 @@ impl Control {
             widest_slope: f64::NEG_INFINITY,
             account: Account::FRESH,
             pace: Pace::FRESH,
-            plan: Plan::default(),
+            plan: StepPlan::default(),
         }
     }
 
@@ -142,7 +142,7 @@ impl Control {
 
     /// Learns the width of the slope, with each column weighted by the width of the variable that it multiplies.
     pub(crate) fn observe_slope(&mut self, column_width: impl Fn(usize) -> f64) {
-        let Plan { ref widths, width, size, thin, .. } = self.plan;
+        let StepPlan { ref widths, width, size, thin, .. } = self.plan;
         // A slope in doubles is that of a wider set than the derivative is taken over.
         let thinness = (width - size.max(0.0)).max(-self.accuracy.precision);
         let blur = if thin && self.mixes { (WIDTH_IN_DOUBLES - thinness).max(0.0) } else { 0.0 };

@@ -1,6 +1,6 @@
 //! Which terms of a step are worth more work.
 
-use super::plan::{Control, Plan};
+use super::plan::{Control, StepPlan};
 use crate::choice::offer;
 use crate::field::expander::{Expander, Over, Partials};
 use crate::interval::IntervalScalar;
@@ -12,13 +12,13 @@ const ROUNDING_BITS: f64 = 12.0;
 
 /// How many terms need a slope: those that vary over the set by more than the tolerance.
 pub(crate) fn sloped<B: IntervalScalar>(control: &Control, expander: &dyn Expander<B>, theta: f64) -> usize {
-    let Plan { order, tolerances, .. } = &control.plan;
+    let StepPlan { order, tolerances, .. } = &control.plan;
     offer(expander.last_rough_term(Over::Range, *order, log2(theta), tolerances))
 }
 
 /// How many terms at the centre need more bits: those that would round by more than the tolerance in `B`.
 pub(crate) fn precise<B: IntervalScalar>(control: &Control, expander: &dyn Expander<B>, theta: f64) -> usize {
-    let Plan { order, size, tolerances, .. } = &control.plan;
+    let StepPlan { order, size, tolerances, .. } = &control.plan;
     let rounding = size.max(0.0) + ROUNDING_BITS - f64::from(B::PRECISION);
     let coarse = tolerances.iter().all(|&tolerance| tolerance > rounding);
     offer(if coarse { 0 } else { expander.last_rough_term(Over::Center, *order, log2(theta), tolerances) })
@@ -31,7 +31,7 @@ pub(crate) fn precise_in_jacobian<B: IntervalScalar>(
     (variables, inputs): (usize, usize),
     theta: f64,
 ) -> usize {
-    let Plan { order, jacobian_tolerance: Some(tolerance), thin: true, .. } = control.plan else { return offer(0) };
+    let StepPlan { order, jacobian_tolerance: Some(tolerance), thin: true, .. } = control.plan else { return offer(0) };
     let is_rough = |&k: &usize| {
         let term = |place: usize| expander.partial(Partials::Derivative, place % variables, place / variables, k);
         let allowed = tolerance - ROUNDING_BITS - k as f64 * log2(theta);

@@ -3,7 +3,7 @@
 use super::length::{Pace, shorten};
 use super::tolerance::corrector_gain;
 use super::wrapping::{Account, share_within};
-use super::{Control, Next, Search};
+use super::{Control, LengthSearch, Next};
 use crate::flow::{Method, Settings};
 use crate::interval::{DoubleWord, Interval, IntervalScalar};
 use crate::set::Needs;
@@ -129,7 +129,7 @@ fn the_pace_learns_how_far_off_the_prediction_is() {
 #[test]
 fn a_small_excess_is_cut_and_failures_retreat_ever_faster() {
     let mut control = by_default(&[(1.0, 0.0)], &[]);
-    let mut search = Search::new(&mut control);
+    let mut search = LengthSearch::new(&mut control);
     assert!(matches!(search.next(1.0, true, 3.0), Next::Take(1.0)));
     assert!(matches!(search.next(1.0, true, -0.25), Next::Take(0.8..0.85)));
     for shorter in [0.5, 0.25, 0.0625] {

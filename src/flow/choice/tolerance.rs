@@ -1,6 +1,6 @@
 //! The truncation error that a step aims for: just below what it loses anyway, to rounding or to wrapping.
 
-use super::plan::Plan;
+use super::plan::StepPlan;
 use crate::flow::Settings;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::log2;
@@ -50,7 +50,7 @@ pub(super) fn corrector_gain(order: usize) -> f64 {
 }
 
 /// The corrector's slopes are taken over the predictor's box, so that box must stay near the set's size.
-pub(super) fn corrector_slack(plan: &Plan) -> f64 {
+pub(super) fn corrector_slack(plan: &StepPlan) -> f64 {
     let coarsest = plan.tolerances.iter().copied().fold(f64::NEG_INFINITY, f64::max);
     // A box of the geometric mean of tolerance and size loses just the tolerance to wrapping.
     let room = plan.width.max(0.5 * (coarsest + plan.size)) - BELOW_CORRECTOR_BOX - coarsest;
@@ -100,12 +100,12 @@ impl Accuracy {
     /// Sets the tolerance of each variable, and returns the most bits that any of them asks for.
     pub(super) fn of_variables<S: IntervalScalar>(
         &self,
-        plan: &mut Plan,
+        plan: &mut StepPlan,
         hull: &[S],
         (needs, corrects): (Needs, bool),
         loss: f64,
     ) -> f64 {
-        let Plan { size, width, .. } = *plan;
+        let StepPlan { size, width, .. } = *plan;
         let typical = if size == f64::NEG_INFINITY { SIZE_OF_ZERO } else { size.min(0.0) };
         let loose = needs.series_tolerance.unwrap_or(loss + width - BELOW_WRAPPING).min(width - BELOW_WIDTH);
         let least_bits = self.fixed_order.map_or(0.0, |order| {

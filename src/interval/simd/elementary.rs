@@ -19,14 +19,14 @@ const TERMS: usize = 10;
 /// Adding and subtracting it rounds a number below 2⁵¹ to an integer.
 const ROUNDER: f64 = 1.5 * power_of_two(52);
 
-struct Tables {
+struct BallTables {
     /// 1/(2j)! and 1/(2j + 1)!, the last of each widened to cover the tail.
     series: [[Balls; TERMS]; 2],
     /// What the doubles nearest π/2 and log 2 leave out.
     rests: [Balls; 2],
 }
 
-static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+static TABLES: LazyLock<BallTables> = LazyLock::new(|| {
     let coefficient = |k: usize| {
         let factorial = (1..=k as i64).product();
         let exact = (DoubleWord::from_integer(1) / DoubleWord::from_integer(factorial)).to_interval();
@@ -35,7 +35,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     };
     let rest = |(bounds, double)| exact::enclose_between::<DoubleWord>(&bounds) - DoubleWord::from_f64(double);
     let moduli = [(exact::half_pi_bounds(110), FRAC_PI_2), (exact::log_two_bounds(110), LN_2)];
-    Tables {
+    BallTables {
         series: [0, 1].map(|parity| std::array::from_fn(|j| coefficient(2 * j + parity))),
         rests: moduli.map(|modulus| Balls::splat(rest(modulus).to_interval())),
     }
@@ -91,7 +91,7 @@ pub(crate) fn elementary(cpu: impl Instructions, function: Function, x: &Balls, 
 }
 
 #[inline(always)]
-fn exponential(cpu: impl Instructions, tables: &Tables, x: &Balls, count: usize) -> Option<Balls> {
+fn exponential(cpu: impl Instructions, tables: &BallTables, x: &Balls, count: usize) -> Option<Balls> {
     let (k, reduced) = reduce(cpu, x.mid, LN_2, &tables.rests[1]);
     let mut powers = [0.0; 4];
     for lane in 0..count {
@@ -107,7 +107,7 @@ fn exponential(cpu: impl Instructions, tables: &Tables, x: &Balls, count: usize)
 
 /// sin(x + quarters·π/2).
 #[inline(always)]
-fn shifted_sine(cpu: impl Instructions, tables: &Tables, x: &Balls, quarters: i64, count: usize) -> Option<Balls> {
+fn shifted_sine(cpu: impl Instructions, tables: &BallTables, x: &Balls, quarters: i64, count: usize) -> Option<Balls> {
     let (k, reduced) = reduce(cpu, x.mid, FRAC_PI_2, &tables.rests[0]);
     // The value and its derivative. Only the size of the latter matters.
     let [mut slope, mut value] = even_and_odd(cpu, &tables.series, &reduced, -1.0);

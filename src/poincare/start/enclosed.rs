@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::Start;
-use super::survey::{Cell, Pullback, Undecided, survey};
+use super::survey::{Pullback, SurveyBox, Undecided, survey};
 use crate::Result;
 use crate::field::Verdict;
 use crate::interval::{Interval, IntervalScalar};
@@ -43,7 +43,7 @@ impl<S: IntervalScalar, D: Dimension, P> Parallelotope<'_, S, D, P> {
 }
 
 impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> Pullback<S> for Parallelotope<'_, S, D, P> {
-    fn whole(&self) -> (Cell, usize) {
+    fn whole(&self) -> (SurveyBox, usize) {
         (vec![Interval::point(1.0).symmetric(); self.edges.ncols()], self.edges.ncols())
     }
 

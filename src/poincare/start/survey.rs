@@ -9,12 +9,12 @@ use crate::poincare::choice::cells;
 use crate::{Error, Result};
 
 /// A part of [−1, 1] for each coordinate: first the sides of the set, then the parameters.
-pub(super) type Cell = Vec<Interval>;
+pub(super) type SurveyBox = Vec<Interval>;
 
 /// The section as a function of those coordinates. Every cell must hold a point of the exact set.
 pub(super) trait Pullback<S> {
     /// The cell of the whole set and all parameters, and how many of its coordinates are sides.
-    fn whole(&self) -> (Cell, usize);
+    fn whole(&self) -> (SurveyBox, usize);
 
     /// An enclosure of α, or an error if it may not be smooth on the cell.
     fn level(&self, cell: &[Interval]) -> Result<S>;
@@ -50,7 +50,7 @@ struct Survey<'a, S> {
     budget: usize,
 }
 
-fn halves(cell: &[Interval], index: usize) -> [Cell; 2] {
+fn halves(cell: &[Interval], index: usize) -> [SurveyBox; 2] {
     [cell[index].lower(), cell[index].upper()].map(|end| {
         let mut half = cell.to_vec();
         half[index] = end.hull(&cell[index].midpoint());
@@ -77,8 +77,8 @@ impl<S: IntervalScalar> Survey<'_, S> {
             slope if slope.certainly_le(&S::zero()) => range.upper(),
             _ => *range,
         };
-        let face: Cell = cell.iter().zip(slopes).map(on_face).collect();
-        let middle: Cell = face.iter().map(Interval::midpoint).collect();
+        let face: SurveyBox = cell.iter().zip(slopes).map(on_face).collect();
+        let middle: SurveyBox = face.iter().map(Interval::midpoint).collect();
         let spread: Vec<S> = face.iter().zip(&middle).map(|(a, b)| S::from_interval(*a - *b)).collect();
         let bounds = [self.pullback.level(&face)?, self.pullback.level(&middle)? + S::dot(slopes, &spread)];
         Ok(bounds.map(|bound| bound * S::from_integer(sign)))
@@ -102,8 +102,8 @@ impl<S: IntervalScalar> Survey<'_, S> {
     fn witness(&self, cell: &[Interval], slopes: &[f64], is_whole: bool) -> Option<Start> {
         let pullback = self.pullback;
         // By the intermediate value theorem on the segment between the two, all of which obeys the constraint.
-        let brackets = |[low, high]: &[Cell; 2]| {
-            let between: Cell = low.iter().zip(high).map(|(a, b)| a.hull(b)).collect();
+        let brackets = |[low, high]: &[SurveyBox; 2]| {
+            let between: SurveyBox = low.iter().zip(high).map(|(a, b)| a.hull(b)).collect();
             self.reaches(low, -1)
                 && self.reaches(high, 1)
                 && pullback.level(&between).is_ok()
@@ -123,7 +123,7 @@ impl<S: IntervalScalar> Survey<'_, S> {
     }
 
     /// Looks over the set, broadest cells first, for a point on the section or a proof that there is none.
-    fn search(&mut self, whole: &Cell) -> Result<Sighting, Undecided> {
+    fn search(&mut self, whole: &SurveyBox) -> Result<Sighting, Undecided> {
         let (mut cells, mut clear, mut resisting) = (VecDeque::from([whole.clone()]), None, None);
         while let Some(cell) = cells.pop_front() {
             let slopes = self.pullback.slopes(&cell);

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use nalgebra::{DVector, Dyn};
 
 use super::Start;
-use super::survey::{Cell, Pullback, Undecided, survey};
+use super::survey::{Pullback, SurveyBox, Undecided, survey};
 use crate::field::symbolic::Vanishing;
 use crate::field::{Condition, Edge, Equations, Evaluator, Substitution, Verdict};
 use crate::interval::{Interval, IntervalScalar, RationalInterval};
@@ -73,8 +73,8 @@ impl Placement {
         let substitution = self.system.substitute(&self.center, &self.edges, &self.relations)?;
         let [quick, slow] = EFFORT.map(|effort| effort / (1 + substitution.size * (1 + substitution.ranges.len())));
         let shared = Exact::new(&substitution, &self.relations[0])?;
-        let exact = Formulas::<RationalInterval>::new(&substitution, &self.relations, &shared)?;
-        let rounded = Formulas::<Interval>::new(&substitution, &self.relations, &shared);
+        let exact = WrittenPullback::<RationalInterval>::new(&substitution, &self.relations, &shared)?;
+        let rounded = WrittenPullback::<Interval>::new(&substitution, &self.relations, &shared);
         Ok(survey(&exact, GLANCE)
             .or_else(|undecided| rounded.map_or(Err(undecided), |rounded| survey(&rounded, GLANCE + quick)))
             .or_else(|_| survey(&exact, GLANCE + slow.min(MOST_EXACT_CELLS))))
@@ -102,7 +102,7 @@ impl Exact {
     }
 }
 
-struct Formulas<'a, S> {
+struct WrittenPullback<'a, S> {
     section: Nonlinear<S>,
     /// The values of each variable of the section at the coordinates −1 and 1.
     ends: Vec<[S; 2]>,
@@ -118,7 +118,7 @@ fn values_between<S: IntervalScalar>(ends: &[[S; 2]], cell: &[Interval]) -> DVec
     DVector::from_iterator(cell.len(), cell.iter().zip(ends).map(value))
 }
 
-impl<'a, S: IntervalScalar> Formulas<'a, S> {
+impl<'a, S: IntervalScalar> WrittenPullback<'a, S> {
     fn new(substitution: &Substitution, relations: &[String], exact: &'a Exact) -> Result<Self> {
         let Substitution { system, ranges, sides, .. } = substitution;
         let mut section = Nonlinear::parse(system, &relations[0])?;
@@ -134,8 +134,8 @@ impl<'a, S: IntervalScalar> Formulas<'a, S> {
     }
 }
 
-impl<S: IntervalScalar> Pullback<S> for Formulas<'_, S> {
-    fn whole(&self) -> (Cell, usize) {
+impl<S: IntervalScalar> Pullback<S> for WrittenPullback<'_, S> {
+    fn whole(&self) -> (SurveyBox, usize) {
         let is_single = |[lower, upper]: &[S; 2]| (upper.clone() - lower).is_zero();
         let range = |ends: &[S; 2]| Interval::point(if is_single(ends) { 0.0 } else { 1.0 }).symmetric();
         (self.ends.iter().map(range).collect(), self.sides)
@@ -163,7 +163,7 @@ impl<S: IntervalScalar> Pullback<S> for Formulas<'_, S> {
 
     fn is_rounding(&self, point: &[Interval], level: &S) -> bool {
         // Rationals are exact, so with the parameters fixed any width comes from an irrational number.
-        let fixed = || self.level(&point.iter().map(Interval::midpoint).collect::<Cell>());
+        let fixed = || self.level(&point.iter().map(Interval::midpoint).collect::<SurveyBox>());
         S::PRECISION == RationalInterval::PRECISION
             && level.approximate_log2() < self.exact.log2_rounding
             && fixed().is_ok_and(|fixed| fixed.contains_zero() && !fixed.is_zero())

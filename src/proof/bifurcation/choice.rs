@@ -4,8 +4,8 @@ use std::cell::LazyCell;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::cycle::Family;
-use super::extended::Extended;
+use super::cycle::CycleFamily;
+use super::extended::BifurcationSystem;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, ComplexBox};
 use crate::roots::choice::{blurred, newton};
@@ -16,7 +16,7 @@ const INVERSE_ITERATIONS: usize = 8;
 
 /// The equations of the cycle alone, at a fixed value of the parameter.
 struct Closing<'a, S> {
-    family: &'a Family<'a, S>,
+    family: &'a CycleFamily<'a, S>,
     parameter: S,
 }
 
@@ -48,11 +48,11 @@ impl<S: IntervalScalar> Residual<S> for Closing<'_, S> {
 
 /// The unknowns for these points, with the eigenvector whose multiplier is nearest to λ.
 fn start<'a, S: IntervalScalar>(
-    family: &'a Family<'a, S>,
+    family: &'a CycleFamily<'a, S>,
     multiplier: &S,
     points: &[Vec<S>],
     derivatives: &[DMatrix<S>],
-) -> Result<(Extended<'a, S>, Vec<S>)> {
+) -> Result<(BifurcationSystem<'a, S>, Vec<S>)> {
     let (n, a) = (family.variables, linalg::midpoints(&family.monodromy(derivatives).0));
     // The shift is a little off λ, in case the guess is exact. The factor A removes multipliers near zero.
     let shift = DMatrix::from_diagonal_element(n, n, multiplier.clone() * S::from_f64(1.0 + 1.0 / 4096.0));
@@ -63,7 +63,8 @@ fn start<'a, S: IntervalScalar>(
         let scale = linalg::unit_scale(next.iter())?;
         v = next.iter().map(|entry| (entry.clone() * &scale).midpoint()).collect();
     }
-    let (extended, mut z) = (Extended { family, multiplier: multiplier.clone(), gauge: v.clone() }, Vec::new());
+    let (extended, mut z) =
+        (BifurcationSystem { family, multiplier: multiplier.clone(), gauge: v.clone() }, Vec::new());
     for (point, derivative) in points.iter().zip(derivatives) {
         z.extend(point[..n].iter().chain(&v).cloned());
         v = middle(linalg::apply(&derivative.view((0, 0), (n, n)).into_owned(), &v).as_slice());
@@ -82,11 +83,11 @@ fn describe<S: IntervalScalar>(multipliers: &[ComplexBox<S>]) -> String {
 
 /// Tries from the guess as it is, and from the periodic orbit beside it.
 pub(super) fn search<'a, S: IntervalScalar>(
-    family: &'a Family<'a, S>,
+    family: &'a CycleFamily<'a, S>,
     multiplier: S,
     mut points: Vec<Vec<S>>,
     multipliers: impl Fn(&[Vec<S>], &[DMatrix<S>]) -> Result<Vec<ComplexBox<S>>>,
-) -> Result<(Extended<'a, S>, Vec<S>)> {
+) -> Result<(BifurcationSystem<'a, S>, Vec<S>)> {
     let n = family.variables;
     for leg in points.len()..family.legs {
         points.push(middle(family.jets(&points[leg - 1], 0)?.state().value().as_slice()));

@@ -5,7 +5,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::BifurcationKind;
-use super::cycle::Family;
+use super::cycle::CycleFamily;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, ComplexBox};
 use crate::roots::middle;
@@ -39,7 +39,7 @@ fn left_eigenvector<S: IntervalScalar>(a: &DMatrix<S>, multiplier: &S, v: &[S]) 
 
 /// The coefficients c and b of the normal form, once both are shown not to vanish.
 pub(super) fn normal_form<S: IntervalScalar>(
-    family: &Family<'_, S>,
+    family: &CycleFamily<'_, S>,
     kind: BifurcationKind,
     (points, v): (&[Vec<S>], &[S]),
     derivatives: &[DMatrix<S>],

@@ -11,13 +11,13 @@ use crate::{Jet, Result};
 type Carry<'a, S> = &'a dyn Fn(&[S], &Jet<S>) -> Result<MapJet<S>>;
 
 /// A *point* holds the variables and then the parameter, which every leg keeps.
-pub(super) struct Family<'a, S> {
+pub(super) struct CycleFamily<'a, S> {
     pub(super) carry: Carry<'a, S>,
     pub(super) variables: usize,
     pub(super) legs: usize,
 }
 
-impl<S: IntervalScalar> Family<'_, S> {
+impl<S: IntervalScalar> CycleFamily<'_, S> {
     /// The jet with these terms. A coefficient that leaves out the parameter's entry has zero there.
     pub(super) fn polynomial(&self, variables: usize, degree: usize, terms: &[(&[usize], &[S])]) -> Result<Jet<S>> {
         Jet::from_fn(variables, degree, |index| {

@@ -5,20 +5,20 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::cycle::Family;
+use super::cycle::CycleFamily;
 use crate::Result;
 use crate::interval::IntervalScalar;
 use crate::roots::Residual;
 
-pub(super) struct Extended<'a, S> {
-    pub(super) family: &'a Family<'a, S>,
+pub(super) struct BifurcationSystem<'a, S> {
+    pub(super) family: &'a CycleFamily<'a, S>,
     /// λ, which is 1 or −1.
     pub(super) multiplier: S,
     /// ℓ.
     pub(super) gauge: Vec<S>,
 }
 
-impl<S: IntervalScalar> Extended<'_, S> {
+impl<S: IntervalScalar> BifurcationSystem<'_, S> {
     /// The points, each with the parameter, and the vectors.
     pub(super) fn split(&self, z: &[S]) -> (Vec<Vec<S>>, Vec<Vec<S>>) {
         let (n, parameter) = (self.family.variables, &z[z.len() - 1..]);
@@ -34,7 +34,7 @@ impl<S: IntervalScalar> Extended<'_, S> {
     }
 }
 
-impl<S: IntervalScalar> Residual<S> for Extended<'_, S> {
+impl<S: IntervalScalar> Residual<S> for BifurcationSystem<'_, S> {
     fn value(&self, z: &[S]) -> Result<DVector<S>> {
         let (n, (points, vectors), mut residual) = (self.family.variables, self.split(z), DVector::from_row_slice(z));
         for (leg, (point, vector)) in points.iter().zip(&vectors).enumerate() {

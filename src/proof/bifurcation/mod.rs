@@ -15,7 +15,7 @@ use crate::roots;
 use crate::section::{Section, Surface, TangentSpace};
 use crate::set::{Region, SetKind, SmoothMap};
 use crate::{Error, Jet, Result, limits};
-use cycle::Family;
+use cycle::CycleFamily;
 
 /// How a periodic orbit changes at a bifurcation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,7 +154,7 @@ fn multipliers<S: IntervalScalar>(
 }
 
 fn prove<S: IntervalScalar>(
-    family: &Family<'_, S>,
+    family: &CycleFamily<'_, S>,
     kind: BifurcationKind,
     guess: Vec<Vec<S>>,
     tangents: Tangents<'_, S>,
@@ -256,5 +256,5 @@ pub fn prove_bifurcation<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
         TangentSpace::orthogonal_to(&gradients.columns(0, n).into_owned())
     };
     let guess = guess.iter().map(|point| roots::middle(point.as_slice())).collect();
-    prove(&Family { carry: &carry, variables: n, legs }, kind, guess, &tangents)
+    prove(&CycleFamily { carry: &carry, variables: n, legs }, kind, guess, &tangents)
 }

@@ -2,7 +2,6 @@
 
 use nalgebra::DVector;
 
-use super::choice::face_centers;
 use super::shot::Route;
 use crate::interval::IntervalScalar;
 use crate::roots::{Residual, middle};
@@ -12,6 +11,12 @@ use crate::{Result, work};
 pub(super) const WORK_ON_A_PIECE: u64 = 32;
 /// Limits on the work of the first probes, tried until one of those succeeds.
 const PROBE_SECONDS: [f64; 3] = [0.02, 0.3, 5.0];
+
+pub(super) fn face_centers<S: IntervalScalar>(piece: &[S]) -> impl Iterator<Item = Vec<S>> {
+    let (center, ends) =
+        (middle(piece), (0..piece.len()).flat_map(|side| [(side, piece[side].lower()), (side, piece[side].upper())]));
+    ends.map(move |(side, end)| [&center[..side], &[end], &center[side + 1..]].concat())
+}
 
 /// Encloses the residuals at single points, and stops at those that take far more work than is usual.
 pub(super) struct Prober<'a, S> {

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::answer::Solution;
-use super::choice::{Budget, Hint, is_near};
+use super::choice::{CutBudget, Hint, is_near};
 use super::prober::{Prober, WORK_ON_A_PIECE};
 use super::shot::Route;
 use crate::interval::IntervalScalar;
@@ -117,7 +117,7 @@ pub(super) fn search<S: IntervalScalar>(
     max_pieces: usize,
     progress: &dyn Fn(f64),
 ) -> Result<Vec<(Vec<S>, Error)>> {
-    let (k, mut budget) = (route.problem.unknowns, Budget::new(whole, max_pieces));
+    let (k, mut budget) = (route.problem.unknowns, CutBudget::new(whole, max_pieces));
     let prober = Prober::new(route, whole);
     // The largest pieces come first, so that what is left at the limit is small.
     let (mut queue, mut undecided) = (VecDeque::from([(whole.to_vec(), 0)]), Vec::new());

@@ -15,7 +15,7 @@ use crate::interval::IntervalScalar;
 use crate::poincare::PoincareMap;
 use crate::poincare::shooting::{Returns, Stages};
 use crate::roots::choice::{follow, order, rough};
-use crate::roots::{Cover, are_disjoint, middle};
+use crate::roots::{BranchCover, are_disjoint, middle};
 use crate::section::Section;
 use crate::{Error, ErrorKind, Result, limits};
 
@@ -24,7 +24,7 @@ const LAST_TRIES: usize = 8;
 /// The pieces, for each stretch of a solution, that may be spent on showing that it is alone in its box.
 const PIECES_OF_A_STRETCH: usize = 256;
 
-type Tracer<'a, S> = dyn Fn([usize; 2], bool) -> Result<Traced<S>> + 'a;
+type PathTracer<'a, S> = dyn Fn([usize; 2], bool) -> Result<Traced<S>> + 'a;
 
 /// Proves solutions of a [`BoundaryProblem`], on rayon's threads.
 ///
@@ -32,7 +32,7 @@ type Tracer<'a, S> = dyn Fn([usize; 2], bool) -> Result<Traced<S>> + 'a;
 /// by itself where single shooting is too sensitive.
 #[must_use = "a shooting proves nothing until it is solved"]
 pub struct Shooting<'a, S> {
-    trace: Box<Tracer<'a, S>>,
+    trace: Box<PathTracer<'a, S>>,
     unknowns: Vec<Unknown<S>>,
     parameters: Vec<S>,
     settings: Settings,
@@ -155,7 +155,7 @@ impl<'a, S: IntervalScalar> Shooting<'a, S> {
         }
         let center = middle(&self.parameters);
         let zero = if center == at { found.zero } else { follow(route, [at, &center], &found.zero)? };
-        let cover = Cover::new(route, &self.parameters, &zero, progress)?;
+        let cover = BranchCover::new(route, &self.parameters, &zero, progress)?;
         // Locally unique solutions that differ for one value of the parameters differ for all.
         let solution = Solution::new(&cover.stretches, [problem.variables, problem.unknowns]);
         let distinct = solution.stretches().iter().any(|(ranges, unknowns)| is_new(unknowns, ranges));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::entropy::Edge;
+use super::entropy::Arrow;
 use crate::interval::IntervalScalar;
 use crate::linalg;
 use crate::{ErrorKind, Result};
@@ -46,24 +46,24 @@ fn greedy<T: Copy>(items: &[T], first: usize, mut fits: impl FnMut(T, T) -> bool
 }
 
 /// Parts of a graph that are likely to be unambiguous.
-pub(super) fn subgraphs(edges: &[Edge], disjoint: &mut dyn FnMut(usize, usize) -> bool) -> Vec<Vec<Edge>> {
+pub(super) fn subgraphs(edges: &[Arrow], disjoint: &mut dyn FnMut(usize, usize) -> bool) -> Vec<Vec<Arrow>> {
     let vertices: Vec<usize> = edges.iter().map(|edge| edge.from).collect::<BTreeSet<_>>().into_iter().collect();
     let lengths: BTreeSet<usize> = edges.iter().map(|edge| edge.length).collect();
     let mut graphs = BTreeSet::new();
     for turn in 0..MOST_TRIES {
         let apart: BTreeSet<usize> =
             greedy(&vertices, turn * vertices.len() / MOST_TRIES, &mut *disjoint).into_iter().collect();
-        let among: Vec<Edge> =
+        let among: Vec<Arrow> =
             edges.iter().copied().filter(|edge| apart.contains(&edge.from) && apart.contains(&edge.to)).collect();
         graphs.insert(among.clone());
         for graph in [edges, &among] {
             let siblings = graph.chunk_by(|a, b| a.from == b.from);
-            let mut parts = |a: Edge, b: Edge| a.length == b.length && disjoint(a.to, b.to);
+            let mut parts = |a: Arrow, b: Arrow| a.length == b.length && disjoint(a.to, b.to);
             graphs.insert(siblings.flat_map(|edges| greedy(edges, turn % edges.len(), &mut parts)).collect());
         }
     }
     for &length in lengths.iter().take(if lengths.len() > 1 { MOST_TRIES } else { 0 }) {
-        let alike: Vec<Edge> = edges.iter().copied().filter(|edge| edge.length == length).collect();
+        let alike: Vec<Arrow> = edges.iter().copied().filter(|edge| edge.length == length).collect();
         graphs.extend(subgraphs(&alike, disjoint));
     }
     graphs.into_iter().collect()

@@ -9,7 +9,7 @@ const MOST_PAIRS: usize = 2_000_000;
 
 /// A covering of one h-set by another, under an iterate of the map.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Edge {
+pub(super) struct Arrow {
     pub(super) from: usize,
     pub(super) to: usize,
     pub(super) length: usize,
@@ -18,7 +18,7 @@ pub(super) struct Edge {
 /// Whether any two paths with the same ends and the same length are at some time in two sets that are disjoint.
 ///
 /// Otherwise one orbit could follow both: a fixed point follows a loop of length 1 and one of length 2.
-pub(super) fn is_unambiguous(vertices: usize, edges: &[Edge], mut disjoint: impl FnMut(usize, usize) -> bool) -> bool {
+pub(super) fn is_unambiguous(vertices: usize, edges: &[Arrow], mut disjoint: impl FnMut(usize, usize) -> bool) -> bool {
     let mut leaving = vec![Vec::new(); vertices];
     edges.iter().for_each(|edge| leaving[edge.from].push(edge));
     // Two paths that have parted are at (behind, ahead, lead): the second arrives `lead` crossings after the first.
@@ -45,12 +45,12 @@ pub(super) fn is_unambiguous(vertices: usize, edges: &[Edge], mut disjoint: impl
 ///
 /// Vertices are removed one at a time. Each weight stays below that sum over the paths between two vertices that run
 /// through removed ones only. Once a vertex has a weight of 1 to itself, the powers of that weight diverge.
-pub(super) fn outgrows(vertices: usize, edges: &[Edge], rate: f64) -> bool {
+pub(super) fn outgrows(vertices: usize, edges: &[Arrow], rate: f64) -> bool {
     let below = |x: Interval| Interval::from_f64(x.inf().clamp(0.0, 1e300));
     let (one, zero) = (Interval::from_integer(1), Interval::from_integer(0));
     let mut leaving: Vec<BTreeMap<usize, Interval>> = vec![BTreeMap::new(); vertices];
     let mut entering: Vec<BTreeSet<usize>> = vec![BTreeSet::new(); vertices];
-    for &Edge { from, to, length } in edges {
+    for &Arrow { from, to, length } in edges {
         let weight = (Interval::from_f64(-rate) * Interval::from_integer(length as i64)).exp().map_or(zero, below);
         *leaving[from].entry(to).or_insert(zero) += weight;
         entering[to].insert(from);
@@ -84,8 +84,8 @@ pub(super) fn outgrows(vertices: usize, edges: &[Edge], rate: f64) -> bool {
 mod tests {
     use super::*;
 
-    fn edges(list: &[[usize; 3]]) -> Vec<Edge> {
-        list.iter().map(|&[from, to, length]| Edge { from, to, length }).collect()
+    fn edges(list: &[[usize; 3]]) -> Vec<Arrow> {
+        list.iter().map(|&[from, to, length]| Arrow { from, to, length }).collect()
     }
 
     #[test]

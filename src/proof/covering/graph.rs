@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::choice;
-use super::entropy::{Edge, is_unambiguous, outgrows};
+use super::entropy::{Arrow, is_unambiguous, outgrows};
 use super::hset::HSet;
 use crate::interval::IntervalScalar;
 use crate::linalg::Dimension;
@@ -38,7 +38,7 @@ use crate::{Error, Result, limits};
 pub struct Coverings<'a, S, D, P> {
     prover: Prover<'a, S, D, P>,
     sets: &'a [HSet<S, D>],
-    proved: Mutex<BTreeSet<Edge>>,
+    proved: Mutex<BTreeSet<Arrow>>,
 }
 
 impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Coverings<'a, S, D, P> {
@@ -51,7 +51,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Coverings<'a,
         Ok(Self { prover: Prover { map: prover.map.clone(), ..*prover }, sets, proved: Mutex::default() })
     }
 
-    fn proved(&self) -> MutexGuard<'_, BTreeSet<Edge>> {
+    fn proved(&self) -> MutexGuard<'_, BTreeSet<Arrow>> {
         self.proved.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -75,7 +75,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Coverings<'a,
         let prover = Prover { map: self.prover.map.clone().with_iterations(iterations), ..self.prover };
         let outcome = prover.prove_covering_with([set(from)?, set(to)?], prove)?;
         if outcome.status() == Status::Proved {
-            self.proved().insert(Edge { from, to, length: iterations });
+            self.proved().insert(Arrow { from, to, length: iterations });
         }
         Ok(outcome)
     }

@@ -59,7 +59,7 @@ fn is_on_sheet<S: IntervalScalar, D: Dimension, P: Section<S, D>>(patch: &Patch<
 }
 
 /// One statement of a covering, and the words for its failure.
-type Part<'a, S, D> = (String, Goal<'a, S, D>);
+type Obligation<'a, S, D> = (String, Goal<'a, S, D>);
 
 impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S, D, P> {
     fn source(&self, from: &'a HSet<S, D>) -> Result<Source<'a, S, D, P>> {
@@ -138,7 +138,7 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     }
 
     /// The goals that together say that `from` covers `to`.
-    fn covering_parts(&self, from: &'a HSet<S, D>, to: &'a HSet<S, D>) -> Result<Vec<Part<'a, S, D>>> {
+    fn covering_parts(&self, from: &'a HSet<S, D>, to: &'a HSet<S, D>) -> Result<Vec<Obligation<'a, S, D>>> {
         let (source, patch, unstable) = (Arc::new(self.source(from)?), self.target(to)?, to.unstable());
         if from.unstable() != unstable {
             return Err(Error::bad_input(format!(

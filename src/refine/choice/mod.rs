@@ -5,5 +5,5 @@ mod plan;
 mod target;
 
 pub(super) use direction::stretched_axes;
-pub(super) use plan::{FINEST_CUT, Plan, is_singular, is_small};
+pub(super) use plan::{FINEST_CUT, RefinementPlan, is_singular, is_small};
 pub(super) use target::{Target, is_near_linear};

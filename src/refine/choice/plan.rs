@@ -35,7 +35,7 @@ pub(in crate::refine) fn is_singular(failure: ErrorKind) -> bool {
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::refine) struct Plan {
+pub(in crate::refine) struct RefinementPlan {
     can_curve: bool,
     log2_loss: Option<f64>,
     /// The attempts with a polynomial set that have fallen short.
@@ -44,7 +44,7 @@ pub(in crate::refine) struct Plan {
     progress: (f64, usize),
 }
 
-impl Plan {
+impl RefinementPlan {
     pub(in crate::refine) fn new(can_curve: bool) -> Self {
         Self { can_curve, log2_loss: None, setbacks: 0, progress: (f64::INFINITY, 0) }
     }

@@ -3,7 +3,7 @@
 pub(super) mod basis;
 mod patience;
 
-pub(crate) use patience::Patience;
+pub(crate) use patience::FramePatience;
 
 use crate::choice::offer;
 use crate::interval::IntervalScalar;

@@ -12,12 +12,12 @@ const MOST_LOSS: f64 = 8.0;
 const STRIDE: usize = 4;
 
 #[derive(Default)]
-pub(crate) struct Patience {
+pub(crate) struct FramePatience {
     steps: usize,
     loss: f64,
 }
 
-impl Patience {
+impl FramePatience {
     /// Learns what a step with this slope adds to the widest side of a hull.
     pub(crate) fn is_spent<S: IntervalScalar>(&mut self, slope: &DMatrix<S>, hull: &[S]) -> bool {
         self.steps += 1;

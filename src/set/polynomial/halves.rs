@@ -1,7 +1,7 @@
 //! Cutting a polynomial set in two, at any time.
 
 use super::Polynomial;
-use super::choice::Accuracy;
+use super::choice::TermAccuracy;
 use super::model::Model;
 use super::terms::Collector;
 use crate::interval::IntervalScalar;
@@ -18,7 +18,7 @@ impl<S: IntervalScalar, D: Dimension> AnySet<S, D> {
 impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     /// A set of which each step loses about 2^`log2_loss` of each side's width.
     pub(crate) fn with_loss(region: &Region<S, D>, log2_loss: f64) -> Self {
-        Self::build(region, None, Accuracy::of_loss(log2_loss))
+        Self::build(region, None, TermAccuracy::of_loss(log2_loss))
     }
 
     /// The same set, with its dimension in another type. Only `Dyn` is known to pass between threads.

@@ -29,11 +29,11 @@ use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::{self, Dimension, Vector};
 use crate::monomials::term_count;
 use crate::{Error, Result, limits};
-use choice::{Accuracy, Sizes, most_vectors};
+use choice::{Sizes, TermAccuracy, most_vectors};
 use circuit::{Circuit, Wire};
 use curved::affine_models;
 use model::Model;
-use monomial::Unknowns;
+use monomial::Indeterminates;
 pub(crate) use range::{Extreme, Extremes};
 #[cfg(feature = "serde")]
 pub(super) use storage::{DensePolynomial, SparsePolynomial};
@@ -57,7 +57,7 @@ use zonotope::Zonotope;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Polynomial<S: IntervalScalar, D: Dimension> {
-    unknowns: Unknowns,
+    unknowns: Indeterminates,
     /// One for each variable of the system.
     models: Vec<Model<S>>,
     remainder: Zonotope,
@@ -73,12 +73,12 @@ pub struct Polynomial<S: IntervalScalar, D: Dimension> {
     parameters: Option<(u64, Vec<Model<S>>)>,
     /// After a move toward a section: the range of the points' own times, and a model of those.
     clock: Option<(S, Model<S>)>,
-    accuracy: Accuracy,
+    accuracy: TermAccuracy,
     sizes: Vec<Sizes>,
 }
 
 /// A step's series in time, over a set's models.
-struct Expansion<'a, S: Clone> {
+struct PolynomialSeries<'a, S: Clone> {
     circuit: Circuit<'a, S>,
     series: FlowSeries<Wire>,
 }
@@ -122,7 +122,7 @@ fn check_degree(variables: usize, degree: usize) -> Result<()> {
 impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     /// A set that contains the region, whose degree follows the need.
     pub fn new(region: &Region<S, D>) -> Result<Self> {
-        Ok(Self::build(region, None, Accuracy::new(None)))
+        Ok(Self::build(region, None, TermAccuracy::new(None)))
     }
 
     /// A set that contains the box.
@@ -133,7 +133,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     /// A set of at most the given degree. One that could have more than [`limits::TERMS`] terms is refused.
     pub fn with_degree(region: &Region<S, D>, degree: usize) -> Result<Self> {
         check_degree(region.wide_columns().len(), degree)?;
-        Ok(Self::build(region, Some(degree), Accuracy::new(Some(degree))))
+        Ok(Self::build(region, Some(degree), TermAccuracy::new(Some(degree))))
     }
 
     /// The total degree: the one that was fixed, or else the highest that the polynomial now has, and at least 1.
@@ -143,8 +143,8 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         self.degree.unwrap_or_else(present)
     }
 
-    fn build(region: &Region<S, D>, degree: Option<usize>, accuracy: Accuracy) -> Self {
-        let (center, wide, mut unknowns) = (region.center(), region.wide_columns(), Unknowns::default());
+    fn build(region: &Region<S, D>, degree: Option<usize>, accuracy: TermAccuracy) -> Self {
+        let (center, wide, mut unknowns) = (region.center(), region.wide_columns(), Indeterminates::default());
         let (models, error) = split_off_errors(affine_models(region, &wide, &unknowns.add_variables(wide.len())));
         let (remainder, hull, initial) = (Zonotope::of_box(&error), region.hull(), Some(region.hull()));
         let (parameters, sizes) = (None, Vec::new());
@@ -193,13 +193,13 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         Ok(())
     }
 
-    fn expand(&self, step: &Step<S>) -> Result<Expansion<'_, S>> {
+    fn expand(&self, step: &Step<S>) -> Result<PolynomialSeries<'_, S>> {
         let circuit = Circuit::new(&self.unknowns.variables);
         let parameters = self.parameters.iter().filter(|_| step.parameters().is_some()).flat_map(|own| &own.1);
         let inputs: Vec<Wire> =
             self.models.iter().chain(parameters).map(|model| circuit.given(Cow::Borrowed(model))).collect();
         let series = step.series_from(&circuit, circuit.given(Cow::Owned(self.time(step))), &inputs)?;
-        Ok(Expansion { series, circuit })
+        Ok(PolynomialSeries { series, circuit })
     }
 
     /// When each point starts the step.
@@ -209,7 +209,11 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     }
 
     /// Models of φ(τ, p(r)), wherever the duration τ lies within the step's.
-    fn after(&self, Expansion { circuit, series }: &Expansion<'_, S>, duration: Model<S>) -> Result<Vec<Model<S>>> {
+    fn after(
+        &self,
+        PolynomialSeries { circuit, series }: &PolynomialSeries<'_, S>,
+        duration: Model<S>,
+    ) -> Result<Vec<Model<S>>> {
         let wires = series.at(circuit, &circuit.given(Cow::Owned(duration)));
         let result = |(i, wire): (usize, Wire)| {
             (wire, self.accuracy.threshold(self.sizes[i], circuit.estimate(wire), self.models[i].terms()))

@@ -58,12 +58,12 @@ pub(super) fn primes() -> impl Iterator<Item = Monomial> {
 
 /// The unknowns of one set.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Unknowns {
+pub(super) struct Indeterminates {
     pub(super) variables: Vec<Monomial>,
     pub(super) errors: Vec<Monomial>,
 }
 
-impl Unknowns {
+impl Indeterminates {
     /// The smallest primes that are not in use.
     fn unused(&self, count: usize) -> Vec<Monomial> {
         let free = |prime: &Monomial| !self.variables.contains(prime) && !self.errors.contains(&(2 * prime));

@@ -24,7 +24,7 @@ pub(crate) struct Extreme<S> {
 pub(crate) type Extremes<S> = Vec<[Extreme<S>; 2]>;
 
 /// A box of the search, with the polynomial rescaled to it.
-struct Branch {
+struct RangeNode {
     constant: Interval,
     terms: Terms,
     /// The middle and the radius of each side.
@@ -34,14 +34,14 @@ struct Branch {
     most_curved: usize,
 }
 
-struct Search<'a> {
+struct RangeSearch<'a> {
     variables: &'a [Monomial],
     collector: Collector,
 }
 
-impl Search<'_> {
+impl RangeSearch<'_> {
     /// Moves to the face on which the maximum lies, for as long as the polynomial is monotone in some variable.
-    fn branch(&mut self, mut constant: Interval, mut terms: Terms, mut sides: Vec<[f64; 2]>) -> Branch {
+    fn branch(&mut self, mut constant: Interval, mut terms: Terms, mut sides: Vec<[f64; 2]>) -> RangeNode {
         loop {
             // The derivative by a variable lies within its change of its slope.
             let (mut slopes, mut changes) = (vec![0.0; sides.len()], vec![0.0; sides.len()]);
@@ -60,7 +60,7 @@ impl Search<'_> {
             }
             if ends.is_empty() {
                 let most_curved = (0..sides.len()).max_by(|&a, &b| changes[a].total_cmp(&changes[b])).unwrap_or(0);
-                return Branch { bound: (constant + terms.spread()).sup(), constant, terms, sides, most_curved };
+                return RangeNode { bound: (constant + terms.spread()).sup(), constant, terms, sides, most_curved };
             }
             let (face, shift) = self.collector.face(&terms, &ends);
             (terms, constant) = (face, constant + shift);
@@ -70,7 +70,7 @@ impl Search<'_> {
     /// At least the maximum, and a value that comes near that with its point.
     fn maximum(&mut self, terms: Terms, gap: f64) -> (f64, (f64, Vec<f64>)) {
         let middle =
-            |branch: &Branch| (branch.constant.approximate(), branch.sides.iter().map(|side| side[0]).collect());
+            |branch: &RangeNode| (branch.constant.approximate(), branch.sides.iter().map(|side| side[0]).collect());
         let first = self.branch(Interval::point(0.0), terms, vec![[0.0, 1.0]; self.variables.len()]);
         let (mut attained, limit) = (middle(&first), self.collector.handled + WORK);
         let mut branches = vec![first];
@@ -106,7 +106,7 @@ impl<S: IntervalScalar> Model<S> {
     pub(super) fn extremes(&self, variables: &[Monomial]) -> (S, [Extreme<S>; 2]) {
         let plain = self.clone().retain(|_, monomial| !holds_error(monomial));
         let gap = GAP * plain.terms().tail(0) + GAP_OF_BLUR * plain.constant().width().to_interval().sup();
-        let mut search = Search { variables, collector: Collector::default() };
+        let mut search = RangeSearch { variables, collector: Collector::default() };
         let negated = Terms::new(plain.terms().pairs().map(|(monomial, coefficient)| (monomial, -coefficient)));
         let [(below, least), (above, largest)] =
             [negated, plain.terms().clone()].map(|terms| search.maximum(terms, gap));

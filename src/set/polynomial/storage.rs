@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use super::choice::Accuracy;
+use super::choice::TermAccuracy;
 use super::model::Model;
-use super::monomial::{Monomial, Unknowns, factorise, primes};
+use super::monomial::{Indeterminates, Monomial, factorise, primes};
 use super::terms::Terms;
 use super::zonotope::Zonotope;
 use super::{Polynomial, check_degree};
@@ -48,7 +48,7 @@ pub(in crate::set) struct SparsePolynomial<S> {
     accuracy: ([u64; 4], usize, usize),
 }
 
-impl Unknowns {
+impl Indeterminates {
     /// Whether they are made of distinct odd primes, none absurdly large.
     fn are_distinct_primes(&self) -> bool {
         let mut unused: HashSet<Monomial> = primes().take(4 * limits::TERMS).collect();
@@ -71,7 +71,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let component = |model: &Model<S>| {
             (model.constant().clone(), model.terms().pairs().map(|term| (term.0, Interval::point(term.1))).collect())
         };
-        let Accuracy { wanted, affordable, inflation, overshoot, steps, most_terms, .. } = self.accuracy;
+        let TermAccuracy { wanted, affordable, inflation, overshoot, steps, most_terms, .. } = self.accuracy;
         SparsePolynomial {
             variables: self.unknowns.variables.clone(),
             errors: self.unknowns.errors.clone(),
@@ -84,9 +84,9 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     }
 
     fn from_stored(
-        (unknowns, models): (Unknowns, Vec<Model<S>>),
+        (unknowns, models): (Indeterminates, Vec<Model<S>>),
         (remainder, initial): (Zonotope, Option<Vec<S>>),
-        (degree, accuracy): (Option<usize>, Accuracy),
+        (degree, accuracy): (Option<usize>, TermAccuracy),
     ) -> Result<Self> {
         let n = models.len();
         if initial.as_ref().is_some_and(|initial| initial.len() != n) {
@@ -114,7 +114,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
 
     pub(in crate::set) fn load(stored: SparsePolynomial<S>) -> Result<Self> {
         let SparsePolynomial { variables, errors, degree, components, remainder, initial, accuracy } = stored;
-        let unknowns = Unknowns { variables, errors };
+        let unknowns = Indeterminates { variables, errors };
         if !unknowns.are_distinct_primes() || !components.iter().all(|component| unknowns.admit(&component.1)) {
             return Err(malformed());
         }
@@ -128,7 +128,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             Model::new(constant, Terms::new(terms.into_iter().map(|term| (term.0, term.1.inf()))))
         };
         let [wanted, affordable, inflation, overshoot] = accuracy.0.map(f64::from_bits);
-        let accuracy = Accuracy {
+        let accuracy = TermAccuracy {
             wanted,
             affordable,
             inflation,
@@ -159,7 +159,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         remainder.drain_into(&mut edges);
         let rest: Vec<Interval> = remainder.hull().iter().map(S::to_interval).collect();
         let remainder = Zonotope::around(DMatrix::from_iterator(n, n, edges.iter().map(S::to_interval)), &rest);
-        let mut unknowns = Unknowns::default();
+        let mut unknowns = Indeterminates::default();
         let variables = unknowns.add_variables(table.variables);
         let monomial = |powers: &[u8]| {
             let mut factors = variables.iter().zip(powers);
@@ -177,6 +177,6 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             Model::enclosing(constant, terms)
         };
         let (models, degree) = (coefficients.into_iter().map(model).collect(), fixed_degree.then_some(degree));
-        Self::from_stored((unknowns, models), (remainder, initial), (degree, Accuracy::new(degree)))
+        Self::from_stored((unknowns, models), (remainder, initial), (degree, TermAccuracy::new(degree)))
     }
 }

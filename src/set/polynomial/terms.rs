@@ -13,7 +13,7 @@ const SORTED_BITS: usize = 63;
 const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Term {
+pub(super) struct PolynomialTerm {
     pub(super) monomial: Monomial,
     pub(super) coefficient: f64,
     /// The sum of the magnitudes from this term on, rounded to nearest.
@@ -22,7 +22,7 @@ pub(super) struct Term {
 
 /// Terms with distinct monomials and finite coefficients, roughly by falling size.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Terms(Vec<Term>);
+pub(super) struct Terms(Vec<PolynomialTerm>);
 
 /// An interval [−b, b] that covers `bound`, a sum of products of magnitudes that was rounded to nearest.
 ///
@@ -37,11 +37,14 @@ impl Terms {
     /// The terms in the given order.
     pub(super) fn new(terms: impl IntoIterator<Item = (Monomial, f64)>) -> Self {
         Self::with_tails(
-            terms.into_iter().map(|(monomial, coefficient)| Term { monomial, coefficient, tail: 0.0 }).collect(),
+            terms
+                .into_iter()
+                .map(|(monomial, coefficient)| PolynomialTerm { monomial, coefficient, tail: 0.0 })
+                .collect(),
         )
     }
 
-    fn with_tails(mut list: Vec<Term>) -> Self {
+    fn with_tails(mut list: Vec<PolynomialTerm>) -> Self {
         let mut tail = 0.0;
         for term in list.iter_mut().rev() {
             tail += term.coefficient.abs();
@@ -55,7 +58,7 @@ impl Terms {
         sort(&terms.into_iter().filter(|term| term.1 != 0.0).collect::<Vec<_>>())
     }
 
-    pub(super) fn list(&self) -> &[Term] {
+    pub(super) fn list(&self) -> &[PolynomialTerm] {
         &self.0
     }
 
@@ -74,7 +77,7 @@ impl Terms {
             return Interval::point(0.0);
         }
         let (mut below, mut above) = (0.0, 0.0);
-        for &Term { monomial, coefficient, .. } in &self.0 {
+        for &PolynomialTerm { monomial, coefficient, .. } in &self.0 {
             let (size, square) = (coefficient.abs(), is_square(monomial));
             below += if square && coefficient > 0.0 { 0.0 } else { size };
             above += if square && coefficient < 0.0 { 0.0 } else { size };
@@ -103,10 +106,10 @@ fn sort(terms: &[(Monomial, f64)]) -> Terms {
     let mut places = [0_u32; SORTED_BITS + 1];
     terms.iter().for_each(|term| places[rank(term.1)] += 1);
     places.iter_mut().fold(0, |first, place| first + std::mem::replace(place, first));
-    let mut list = vec![Term { monomial: 0, coefficient: 0.0, tail: 0.0 }; terms.len()];
+    let mut list = vec![PolynomialTerm { monomial: 0, coefficient: 0.0, tail: 0.0 }; terms.len()];
     for &(monomial, coefficient) in terms {
         let place = &mut places[rank(coefficient)];
-        list[*place as usize] = Term { monomial, coefficient, tail: 0.0 };
+        list[*place as usize] = PolynomialTerm { monomial, coefficient, tail: 0.0 };
         *place += 1;
     }
     Terms::with_tails(list)
@@ -137,7 +140,7 @@ impl Thresholds {
 struct Row<'a> {
     monomial: Monomial,
     coefficient: f64,
-    terms: &'a [Term],
+    terms: &'a [PolynomialTerm],
 }
 
 /// The rows of Σ ab but for the products of two constants, and a bound of what they leave out, before [`cover`].

@@ -7,13 +7,15 @@ use crate::support::{system, value, values};
 
 const ROTATION: [&str; 2] = ["x' = y", "y' = -x"];
 
+type Counterexample = (Vec<Interval>, Violation<Interval>);
+
 /// The status of a claim, and for a refuted one its point and violation.
 fn judge(
     (field, set): (&Equations, Option<SetKind>),
     sides: &[&str],
     (always, time): (bool, &str),
     condition: &str,
-) -> (Status, Option<(Vec<Interval>, Violation<Interval>)>) {
+) -> (Status, Option<Counterexample>) {
     let (solver, region) = (Solver::new(field), Region::from_box(values(sides)));
     let prover = set.into_iter().fold(FlowProver::new(&solver, value::<Interval>(time)), FlowProver::with_set);
     let conditions = [Condition::parse(field, condition).unwrap()];

@@ -6,7 +6,7 @@ use flowbox::{Dyn, IntervalScalar};
 use serde_json::{Value, json};
 
 use super::job::Job;
-use super::periodic::{Findings, points};
+use super::periodic::{OrbitFacts, points};
 use super::section::written_map;
 use crate::failure::Failure;
 use crate::output::{Answer, Line, boxes, digits};
@@ -29,8 +29,8 @@ pub(super) fn prove<S: IntervalScalar>(
     Ok(continuation.with_progress(|share| job.progress.advance(share)).prove(guess)?)
 }
 
-pub(super) fn findings<S: IntervalScalar>(branch: &Branch<S, Dyn>) -> Findings<S> {
-    Findings {
+pub(super) fn findings<S: IntervalScalar>(branch: &Branch<S, Dyn>) -> OrbitFacts<S> {
+    OrbitFacts {
         points: branch.points(),
         isolating_boxes: branch.isolating_boxes(),
         period: branch.period(),

@@ -10,10 +10,10 @@ use crate::input::System;
 use crate::output::{Answer, Line, digits};
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Enclosures<S>(Vec<Entry<S>>);
+pub struct Enclosures<S>(Vec<Named<S>>);
 
 #[derive(Clone, Serialize, Deserialize)]
-struct Entry<S> {
+struct Named<S> {
     name: String,
     /// Nothing for a number, a vector's length, or a matrix's rows and columns.
     shape: Vec<usize>,
@@ -52,7 +52,7 @@ impl<S: IntervalScalar> Enclosures<S> {
     }
 
     fn push(&mut self, name: &str, shape: &[usize], values: Vec<S>) {
-        self.0.push(Entry { name: name.to_owned(), shape: shape.to_vec(), values, indices: Vec::new() });
+        self.0.push(Named { name: name.to_owned(), shape: shape.to_vec(), values, indices: Vec::new() });
     }
 
     pub fn scalar(&mut self, name: &str, x: &S) {
@@ -75,7 +75,7 @@ impl<S: IntervalScalar> Enclosures<S> {
         let Some(shape) = terms.first().map(|(_, first)| vec![first.len(), terms.len()]) else { return };
         let values = terms.iter().flat_map(|term| term.1).cloned().collect();
         let label = |index: &[usize]| index.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
-        self.0.push(Entry {
+        self.0.push(Named {
             name: name.to_owned(),
             shape,
             values,
@@ -94,7 +94,7 @@ impl<S: IntervalScalar> Enclosures<S> {
 
     /// Whether stored enclosures have the form of those of a map in this many variables.
     pub fn fits_map(&self, variables: usize) -> bool {
-        let whole = |entry: &Entry<S>| {
+        let whole = |entry: &Named<S>| {
             entry.shape.len() <= 2
                 && entry.shape.iter().try_fold(1, |size: usize, &n| size.checked_mul(n)) == Some(entry.values.len())
         };
@@ -106,7 +106,7 @@ impl<S: IntervalScalar> Enclosures<S> {
     pub fn include(&mut self, other: Self) {
         self.0.retain_mut(|own| {
             let other = other.0.iter().find(|other| other.name == own.name && other.shape == own.shape);
-            let widen = |other: &Entry<S>| own.values.iter_mut().zip(&other.values).for_each(|(a, b)| *a = a.hull(b));
+            let widen = |other: &Named<S>| own.values.iter_mut().zip(&other.values).for_each(|(a, b)| *a = a.hull(b));
             other.map(widen).is_some()
         });
     }
@@ -124,7 +124,7 @@ impl<S: IntervalScalar> Enclosures<S> {
         }
         let numbers: Vec<String> = (1..=system.variables).map(|number| number.to_string()).collect();
         let parameters: Vec<String> = solver.field()?.parameter_names().into_iter().map(str::to_owned).collect();
-        for Entry { name, shape, values, indices } in
+        for Named { name, shape, values, indices } in
             self.0.iter().filter(|entry| !refinement::is_annotation(&entry.name))
         {
             let rows = if name.starts_with("local") { &numbers } else { system.names() };

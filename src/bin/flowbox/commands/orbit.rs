@@ -6,7 +6,7 @@ use flowbox::{IntervalScalar, Region, SetKind};
 
 use super::bifurcation::bifurcation;
 use super::job::{Job, required};
-use super::periodic::Findings;
+use super::periodic::OrbitFacts;
 use super::section::{Map, written_map};
 use super::{branch, tube};
 use crate::failure::Failure;
@@ -41,7 +41,7 @@ pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Fa
     let branch = (!ranges.is_empty()).then(|| branch::prove(job, &ranges, (&guess, spec.iterations))).transpose()?;
     let findings = match &branch {
         Some(branch) => branch::findings(branch),
-        None => Findings::of(&prove_orbit(&map, &guess)?),
+        None => OrbitFacts::of(&prove_orbit(&map, &guess)?),
     };
     job.conclude("proved", answer);
     findings.report(system.names(), answer);

@@ -10,7 +10,7 @@ use crate::output::{Answer, Line, boxes, digits};
 /// The theorem spells out a point with at most this many variables.
 const MOST_SPELLED: usize = 6;
 
-pub(super) struct Findings<S> {
+pub(super) struct OrbitFacts<S> {
     pub points: Vec<DVector<S>>,
     pub isolating_boxes: Option<Vec<DVector<S>>>,
     pub period: S,
@@ -37,7 +37,7 @@ pub(super) fn report_multipliers<S: IntervalScalar>(multipliers: &[ComplexBox<S>
     }
 }
 
-impl<S: IntervalScalar> Findings<S> {
+impl<S: IntervalScalar> OrbitFacts<S> {
     pub fn of(orbit: &PeriodicOrbit<S, Dyn>) -> Self {
         Self {
             points: orbit.points(),

@@ -4,8 +4,10 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::interval::IntervalScalar;
 use crate::linalg;
-use crate::roots::{Residual, are_disjoint, middle};
-use crate::{Error, ErrorKind, Result, work};
+use crate::proof::boundary::prober::{Prober, face_centers};
+use crate::proof::boundary::shot::Route;
+use crate::roots::{are_disjoint, middle};
+use crate::{Error, ErrorKind, Result};
 
 /// A side is not cut below 2^−this of its range, or of the second where single solutions fail.
 const FINEST_BITS: [f64; 2] = [60.0, 30.0];
@@ -19,12 +21,6 @@ const PRICES: [usize; 3] = [1, 16, 256];
 /// Whether a box meets a piece, or its neighbours of the same size.
 pub(in crate::proof::boundary) fn is_near<S: IntervalScalar>(x: &[S], piece: &[S]) -> bool {
     !are_disjoint(x, &piece.iter().map(|side| side.width().symmetric() + side).collect::<Vec<S>>())
-}
-
-pub(in crate::proof::boundary) fn face_centers<S: IntervalScalar>(piece: &[S]) -> impl Iterator<Item = Vec<S>> {
-    let (center, ends) =
-        (middle(piece), (0..piece.len()).flat_map(|side| [(side, piece[side].lower()), (side, piece[side].upper())]));
-    ends.map(move |(side, end)| [&center[..side], &[end], &center[side + 1..]].concat())
 }
 
 enum Outlook<S> {
@@ -116,7 +112,7 @@ impl<S: IntervalScalar> Hint<S> {
 }
 
 /// The work that a search may still do.
-pub(in crate::proof::boundary) struct Budget<S> {
+pub(in crate::proof::boundary) struct CutBudget<S> {
     whole: Vec<S>,
     pieces: [usize; 2],
     patience: usize,
@@ -124,7 +120,7 @@ pub(in crate::proof::boundary) struct Budget<S> {
     unproved: Option<Error>,
 }
 
-impl<S: IntervalScalar> Budget<S> {
+impl<S: IntervalScalar> CutBudget<S> {
     pub(in crate::proof::boundary) fn new(whole: &[S], max_pieces: usize) -> Self {
         Self { whole: whole.to_vec(), pieces: [0, max_pieces], patience: PATIENCE, unproved: None }
     }

@@ -3,5 +3,5 @@
 mod cuts;
 mod guesses;
 
-pub(super) use cuts::{Budget, Hint, face_centers, is_near};
+pub(super) use cuts::{CutBudget, Hint, is_near};
 pub(super) use guesses::{Approximation, approximate, starts};

@@ -61,7 +61,7 @@ impl Sizes {
 
 /// The fractions are base-2 logarithms.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::set::polynomial) struct Accuracy {
+pub(in crate::set::polynomial) struct TermAccuracy {
     /// The share of a component's spread that a step may lose.
     pub(in crate::set::polynomial) wanted: f64,
     /// The least such share that the limits on the degree and the terms have allowed of late.
@@ -78,7 +78,7 @@ pub(in crate::set::polynomial) struct Accuracy {
     pub(in crate::set::polynomial) most_terms: usize,
 }
 
-impl Accuracy {
+impl TermAccuracy {
     pub(in crate::set::polynomial) fn new(degree: Option<usize>) -> Self {
         let (wanted, most_terms) =
             degree.map_or((DEFAULT_LOSS, DEFAULT_TERMS), |_| (LOSS_AT_FIXED_DEGREE, limits::TERMS));

@@ -11,7 +11,7 @@ use crate::set::SmoothMap;
 use crate::set::polynomial::model::Model;
 use crate::set::polynomial::monomial::holds_error;
 use crate::set::polynomial::terms::{Collector, Terms};
-use crate::set::polynomial::{Expansion, Polynomial};
+use crate::set::polynomial::{Polynomial, PolynomialSeries};
 
 /// Each round of Newton's method gets about one more degree right.
 const MOST_ROUNDS: usize = 24;
@@ -43,7 +43,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
     /// A time that takes each point about `share` of the way to the section, and should lie in `allowed`.
     pub(in crate::set::polynomial) fn time_to_level(
         &self,
-        expansion: &Expansion<'_, S>,
+        expansion: &PolynomialSeries<'_, S>,
         level: &impl SmoothMap<S, D>,
         allowed: &S,
         share: f64,

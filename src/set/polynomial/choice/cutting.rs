@@ -1,6 +1,6 @@
 //! When a set had better be cut, and along which variable.
 
-use super::{Accuracy, Sizes};
+use super::{Sizes, TermAccuracy};
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::{log2, power_of_two};
 use crate::linalg::{Dimension, log2_norm};
@@ -27,7 +27,7 @@ fn largest(sizes: &[Sizes], size: impl Fn(&Sizes) -> f64) -> f64 {
     sizes.iter().map(size).fold(0.0, f64::max)
 }
 
-impl Accuracy {
+impl TermAccuracy {
     /// A half may lose as much as the whole did, since it is judged beside the whole.
     pub(in crate::set::polynomial) fn keep_allowance(&mut self, whole: &[Sizes], half: &[Sizes]) {
         let shrinkage = log2(largest(whole, |sizes| sizes.spread) / largest(half, |sizes| sizes.spread));

@@ -8,6 +8,6 @@ mod cutting;
 mod estimate;
 mod naming;
 
-pub(super) use accuracy::{Accuracy, HIGHEST_SERIES_DEGREE, SLOW_SERIES_DEGREE, Sizes, series_degree, thresholds};
+pub(super) use accuracy::{HIGHEST_SERIES_DEGREE, SLOW_SERIES_DEGREE, Sizes, TermAccuracy, series_degree, thresholds};
 pub(super) use estimate::Estimate;
 pub(super) use naming::{frame_around, longest_first, most_vectors, outworn_errors};

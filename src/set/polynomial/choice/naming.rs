@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{Accuracy, Sizes};
+use super::{Sizes, TermAccuracy};
 use crate::interval::logarithm::{log2, power_of_two};
 use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::approximate;
@@ -20,7 +20,7 @@ const LEAST_KEPT: f64 = 0.1;
 /// The remainder has at most this many vectors for each variable of a small system.
 const VECTORS_A_VARIABLE: f64 = 24.0;
 
-impl Accuracy {
+impl TermAccuracy {
     /// Learns what the width of `jacobian` adds to the remainder, and says whether that is now worth naming.
     pub(in crate::set::polynomial) fn wants_names(&mut self, jacobian: &DMatrix<Interval>, sizes: &[Sizes]) -> bool {
         let growth = |(i, own): (usize, &Sizes)| {
