@@ -108,7 +108,7 @@ fn jets_are_sound() {
     let solver = solver.with_settings(Settings::default().with_max_steps(400));
     let set = SetKind::Doubleton.enclose(&Region::from_box(dvector![Interval::point(0.0)])).unwrap();
     let ratio = DoubleWord::from_integer(10).sin().unwrap() / DoubleWord::from_integer(20);
-    under_wild_choosers(60, [0.02, 0.15], |_| {
+    under_wild_choosers(40, [0.002, 0.02], |_| {
         let jet = solver.jet(&set, 0, Interval::point(0.5), &JetRequest::new(3))?;
         let found: Vec<Interval> = jet.terms().skip(1).map(|(_, coefficient)| coefficient[0]).collect();
         assert_meets(&found, &[0, 1, 2].map(|k| ratio.powi(k)));

@@ -101,7 +101,7 @@ fn the_json_answer_names_what_a_referee_needs() {
             "command": "flow",
             "settings": {
                 "precision": 53, "set": "box", "degree": null, "method": "taylor", "order": 7, "tolerance": "1e-9",
-                "max_time": null, "max_steps": 1_000_000, "mixed_precision": true,
+                "max_time": null, "max_steps": 1_000_000, "mixed_precision": true, "excess": null, "max_work": null,
             },
         })
     );

@@ -32,7 +32,7 @@ fn a_certificate_repeats_the_system_as_it_was_written() {
         [system.parameters]\n'β' = 0.200_000_000_000_000_000_001\n[system.helpers]\nw = 'z*(ξ - 5.7)'\n\
         [solver]\nprecision = 106\nset = 'box'\n";
     let (answer, certificate) = certified(&[problem, QUICK].concat());
-    assert!(certificate.contains("\"β\" = 0.200000000000000000001") && !certificate.contains("box"), "{certificate}");
+    assert!(certificate.contains("\"β\" = 0.200000000000000000001") && !certificate.contains("set ="), "{certificate}");
     assert!(certificate.contains(&format!("equation = {}", answer["section"]["equation"])));
     assert_eq!(answer["settings"]["precision"], 106);
 }

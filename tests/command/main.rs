@@ -14,6 +14,7 @@ mod jets;
 mod journals;
 mod limits;
 mod plots;
+mod refinement;
 mod shards;
 mod shell;
 mod solutions;

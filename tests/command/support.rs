@@ -36,9 +36,15 @@ pub fn claim(name: &str, condition: &str) -> String {
     format!("[[claim]]\nname = '{name}'\nbox = [0, '[1, 3]']\nimage = '{condition}'\n")
 }
 
-/// True claims, of which the first needs hundreds of pieces, since intervals do not see its terms cancel.
+/// True claims, of which the first needs hundreds of pieces, since a tripleton does not see its terms cancel.
 pub fn hard_claims() -> String {
-    [RICCATI, &claim("hard", "y*(y + 1) - y^2 - y < 0.002"), &claim("easy", "y < 0.76")].concat()
+    [
+        RICCATI,
+        "[solver]\nset = 'tripleton'\n",
+        &claim("hard", "y*(y + 1) - y^2 - y < 0.002"),
+        &claim("easy", "y < 0.76"),
+    ]
+    .concat()
 }
 
 pub fn flow_of(equation: &str) -> String {
