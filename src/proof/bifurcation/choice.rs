@@ -10,9 +10,26 @@ use crate::interval::IntervalScalar;
 use crate::linalg::{self, ComplexBox};
 use crate::roots::choice::{blurred, newton};
 use crate::roots::{Residual, middle};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, work};
 
 const INVERSE_ITERATIONS: usize = 8;
+/// A Newton step's jets may take this many times the steps of the first derivatives at its start.
+const WORK_ON_JETS: u64 = 32;
+
+/// Equations whose derivative fails past a limit on work. Near a degenerate point, jets can crawl on in tiny steps.
+struct Impatient<'a, S>(&'a dyn Residual<S>, u64);
+
+impl<S: IntervalScalar> Residual<S> for Impatient<'_, S> {
+    fn value(&self, z: &[S]) -> Result<DVector<S>> {
+        self.0.value(z)
+    }
+
+    fn jacobian(&self, z: &[S]) -> Result<DMatrix<S>> {
+        let (jacobian, cost) = work::measure_within(self.1, || self.0.jacobian(z));
+        work::spend(cost);
+        jacobian
+    }
+}
 
 /// The equations of the cycle alone, at a fixed value of the parameter.
 struct Closing<'a, S> {
@@ -94,8 +111,9 @@ pub(super) fn search<'a, S: IntervalScalar>(
     }
     let derivatives = |points: &[Vec<S>]| family.derivatives(&points.iter().map(|x| blurred(x)).collect::<Vec<_>>());
     let attempt = |points: &[Vec<S>]| {
-        let (extended, z) = start(family, &multiplier, points, &derivatives(points)?.0)?;
-        let found = newton(&extended, &z)?;
+        let (first, cost) = work::measure(|| derivatives(points));
+        let (extended, z) = start(family, &multiplier, points, &first?.0)?;
+        let found = newton(&Impatient(&extended, cost.saturating_mul(WORK_ON_JETS)), &z)?;
         Ok((extended, found))
     };
     let closing = Closing { family, parameter: points[0][n].clone() };
