@@ -210,6 +210,7 @@ impl<V: Clone> Program<V> {
                 }
                 Operation::Product(a, b) if self.sharp => {
                     algebra.sharp_product(leading(a), Some(leading(b)), value);
+                    // Only a product is narrowed from its base, and the formulas of f′ have none.
                     if let Some((base, exponent)) = self.tape.nodes[node].power {
                         algebra.narrow_power(leading(base as NodeId), exponent, value);
                     }

@@ -79,7 +79,8 @@ pub(super) fn divide<E: Endpoint>([a, b]: [E; 2], [c, d]: [E; 2]) -> [E; 2] {
 /// Above this size the rounding error of a product is itself a double, so an FMA finds it exactly.
 pub(super) const EXACT_RESIDUAL: f64 = power_of_two(-960);
 
-/// `a + b = sum + error` exactly, unless something overflows, which leaves `error` not finite.
+/// `a + b = sum + error` exactly, unless something overflows, which leaves `error` NaN: an infinite part enters it
+/// with both signs.
 #[inline(always)]
 pub(super) fn two_sum<T: Copy + Add<Output = T> + Sub<Output = T>>(a: T, b: T) -> (T, T) {
     let sum = a + b;

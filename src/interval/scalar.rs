@@ -225,8 +225,12 @@ pub trait IntervalScalar:
 
     /// The absolute values of the members.
     fn abs(&self) -> Self {
-        if !self.contains_zero() {
-            return if self.is_negative() { -self.clone() } else { self.clone() };
+        // A backend that rounds its ends coarsely to doubles may show neither sign.
+        if self.is_positive() {
+            return self.clone();
+        }
+        if self.is_negative() {
+            return -self.clone();
         }
         self.symmetric().intersection(&Self::from_interval(Interval::NON_NEGATIVE)).unwrap_or_else(|| self.symmetric())
     }

@@ -65,7 +65,8 @@ pub fn refine_return_time<S: IntervalScalar, D: Dimension>(
         .and_then(|arrival| times.refine(&(arrival.times + times.lower())));
     // Newton's method keeps every zero, so an empty result proves that there is none.
     refined.map_err(|error| match error.kind() {
-        ErrorKind::Inconsistent => Error::bad_input("no solution meets the section within the given times"),
+        ErrorKind::Inconsistent => Error::bad_input("no solution meets the section within the given times")
+            .with_advice("widen the times; an unsound scalar, set or section of your own would also end here"),
         _ => error,
     })
 }

@@ -35,7 +35,7 @@ impl<S: IntervalScalar> Remainder<S> {
         Self { rows, frames, age: 0, hull: error.to_vec(), second_hull: Scratch::default(), room: Room::default() }
     }
 
-    /// The vectors `basis`·[−1, 1]ⁿ + `error`, in one sheared frame.
+    /// The vectors `basis`·[−1, 1]ⁿ + `error`, in one sheared frame. `basis` has at most n columns.
     pub(super) fn parallelepiped(basis: &DMatrix<S>, error: &[S]) -> Result<Self> {
         let n = error.len();
         let unit = |j: usize| if j < basis.ncols() { S::one().symmetric() } else { S::zero() };

@@ -50,6 +50,8 @@ impl Tracer {
     }
 
     /// The list, given the slots of the coefficients that complete each order.
+    ///
+    /// Every variable has a completing sum, in order, so that of the last one ends its order.
     fn into_list(self, last_variable: &[usize]) -> Option<List> {
         let written = self.written.into_inner();
         let ends = last_variable.iter().map(|&slot| written[slot]).collect();

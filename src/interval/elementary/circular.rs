@@ -27,6 +27,7 @@ impl<S: IntervalScalar> Tables<S> {
         let ((first, r_first), (last, r_last)) = (self.half_pi.reduce(&x.lower()), self.half_pi.reduce(&x.upper()));
         let ends = self.reduced_sine(first + quarters, &r_first).hull(&self.reduced_sine(last + quarters, &r_last));
         // The extremes are at multiples of π/2. The ends are under 8 multiples apart, so residues modulo 16 count them.
+        // None before `first` or after `last` lies inside, since |r| < π/2 or else `ends` is the whole line.
         let count = (last - first).rem_euclid(16);
         let inside = i32::from(r_first.is_positive())..=count - i32::from(r_last.is_negative());
         inside.fold(ends, |range, multiple| match (first + multiple + quarters) & 3 {
