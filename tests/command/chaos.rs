@@ -38,6 +38,12 @@ fn a_certificate_repeats_the_system_as_it_was_written() {
 }
 
 #[test]
+fn the_answer_is_the_same_for_any_number_of_threads() {
+    let folder = Folder::with([ROSSLER, QUICK].concat());
+    assert_eq!(folder.run("chaos --threads 1").json(0), folder.run("chaos --threads 2").json(0));
+}
+
+#[test]
 fn a_period_or_an_energy_level_goes_into_the_certificate() {
     let duffing = "[system]\nequations = [\"x' = v\", \"v' = x - x^3 - v/4 + 0.3*cos(t)\"]\n\
         [section]\nperiod = '2*pi'\n[chaos]\nstart = [1, 0]\neffort = 0\n";
