@@ -6,7 +6,7 @@ use criterion::{Criterion, criterion_group, criterion_main};
 use flowbox::field::Evaluator;
 use flowbox::linalg::DVector;
 use flowbox::{
-    Coordinate, DoubleWord, Dyn, Equations, Interval, IntervalScalar, JetRequest, PoincareMap, Region, Result,
+    Convoy, Coordinate, DoubleWord, Dyn, Equations, Interval, IntervalScalar, JetRequest, PoincareMap, Region, Result,
     Settings, Solver, Tripleton, Value, WithDerivative,
 };
 
@@ -50,14 +50,19 @@ fn parts(criterion: &mut Criterion) -> Result<()> {
 fn pieces(criterion: &mut Criterion) -> Result<()> {
     let map = PoincareMap::new(Equations::parse(ROSSLER)?, Coordinate::new(0, 0).increasing());
     let strip = |y: &str| Ok::<_, flowbox::Error>(Region::from_box(values::<Interval>(&["0", y, "[0.028, 0.034]"])?));
-    let piece = |region: &Region<Interval, Dyn>, count: usize, index: usize| {
-        region.piece(&[1, count, 1], index).map(|piece| Tripleton::new(&piece))
-    };
     let (trap, left, twice) = (strip("[-10.7, -2.3]")?, strip("[-8.4, -7.6]")?, map.by_ref().with_iterations(2));
-    time(criterion, "many boxes", || (0..2000).try_for_each(|index| map.apply(&piece(&trap, 2000, index)?).map(drop)))?;
+    let all = |convoy: Convoy<'_, _, _, _>, region: &Region<Interval, Dyn>, split: &[usize]| {
+        (0..region.piece_count(split)?).try_for_each(|index| convoy.enclose(&region.piece(split, index)?).map(drop))
+    };
+    let (boxes, derivatives) = ([1, 2000, 1], [1, 800, 1]);
+    time(criterion, "many boxes", || all(Convoy::map(&map, &trap, &boxes)?, &trap, &boxes))?;
     time(criterion, "many derivatives", || {
-        (0..800).try_for_each(|index| twice.differentiate(&WithDerivative::new(piece(&left, 800, index)?)).map(drop))
-    })
+        all(Convoy::map_derivative(&twice, &left, &derivatives)?, &left, &derivatives)
+    })?;
+    let equations = Equations::parse(["x' = p", "y' = q", "p' = -x - 2*x*y", "q' = -y - x^2 + y^2"])?;
+    let (map, split) = (PoincareMap::new(equations, Coordinate::new(0, 0).increasing()), [1, 40, 1, 40]);
+    let square = Region::from_box(values(&["0", "[0.1, 0.2]", "0.4", "[-0.05, 0.05]"])?);
+    time(criterion, "Hénon–Heiles boxes", || all(Convoy::map(&map, &square, &split)?, &square, &split))
 }
 
 fn derivatives(criterion: &mut Criterion) -> Result<()> {

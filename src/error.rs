@@ -158,6 +158,21 @@ impl Error {
         self
     }
 
+    /// The same failure of a part so small that no cutting can help.
+    pub(crate) fn past_cutting(mut self, part: &str) -> Self {
+        let advice = match self.0.kind {
+            ErrorKind::Domain => Some("keep the set away from the singularity"),
+            ErrorKind::StepFailed => Some("unless that solution blows up, raise the precision"),
+            ErrorKind::NotTransversal => {
+                Some("choose a section that this solution crosses, or leave it out of the set")
+            }
+            _ => None,
+        };
+        self.0.advice = self.0.advice.take().or(advice.map(str::to_owned));
+        let when = self.time().map_or_else(String::new, |time| format!(" near t = {:.6}", time.approximate()));
+        self.with_context(&format!("even the {part} fails{when}"))
+    }
+
     /// The same failure of a part, with how far the whole got before it failed too.
     pub(crate) fn reached_as(mut self, whole: Option<&Self>) -> Self {
         self.0.reached = whole.and_then(|whole| whole.0.reached.clone());

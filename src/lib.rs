@@ -2,6 +2,7 @@
 
 pub mod chaos;
 mod choice;
+mod convoy;
 mod error;
 pub mod field;
 pub mod flow;
@@ -20,6 +21,7 @@ pub mod set;
 pub mod soundness;
 mod work;
 
+pub use convoy::Convoy;
 pub use error::{Error, ErrorKind, Result};
 pub use field::{Condition, Equations, Real, Value, VectorField, Verdict};
 pub use flow::{Method, Settings, Solver};

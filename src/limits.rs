@@ -10,7 +10,7 @@ pub const ORDER: usize = 400;
 pub const NESTING: usize = 200;
 /// Operations in a system, after common subexpressions are shared.
 pub const OPERATIONS: usize = 100_000;
-/// Operations times the order: the Taylor coefficients held at once.
+/// Operations times the order, and for a jet also times its terms: the Taylor coefficients held at once.
 pub const COEFFICIENTS: usize = 4_000_000;
 /// Digits of one decimal.
 pub const DIGITS: usize = 5_000;
@@ -20,9 +20,9 @@ pub const DECIMAL_EXPONENT: usize = 5_000;
 pub const INTEGER_POWER: usize = 1_000_000;
 /// Pieces of one split.
 pub const PIECES: usize = 1_000_000_000;
-/// Degree of a polynomial set.
+/// Degree of a polynomial set or a jet.
 pub const DEGREE: usize = 30;
-/// Terms in each component of a polynomial set.
+/// Terms in each component of a polynomial set or a jet.
 pub const TERMS: usize = 5_000;
 /// Points of a periodic orbit times the dimension.
 pub const SHOOTING_UNKNOWNS: usize = 1_500;
@@ -33,4 +33,4 @@ pub const HSETS: usize = 2_000;
 /// Variables of a system in which chaos is searched for.
 pub const CHAOS_DIMENSION: usize = 20;
 /// Effort of that search.
-pub const EFFORT: usize = 100;
+pub const CHAOS_EFFORT: usize = 100;

@@ -17,13 +17,22 @@ pub(crate) fn spend(units: u64) {
     SPENT.set(SPENT.get().saturating_add(units));
 }
 
-/// Counts one step of a field of this many variables and operations, with ends of this many bits.
-///
-/// Returns whether the work is still within its limit.
+/// The count so far, within the innermost [`measure`].
+pub(crate) fn spent() -> u64 {
+    SPENT.get()
+}
+
+/// One step of a field of this many variables and operations, with ends of this many bits.
+#[inline]
+pub(crate) fn of_step(variables: usize, operations: usize, bits: u32) -> u64 {
+    let (n, words) = (variables as u64, u64::from(bits.div_ceil(53)));
+    (700 + 12 * operations as u64 * (n + 4) + n.pow(3)) * words.pow(2)
+}
+
+/// Counts such a step, and returns whether the work is still within its limit.
 #[inline]
 pub(crate) fn spend_on_step(variables: usize, operations: usize, bits: u32) -> bool {
-    let (n, words) = (variables as u64, u64::from(bits.div_ceil(53)));
-    spend((700 + 12 * operations as u64 * (n + 4) + n.pow(3)) * words.pow(2));
+    spend(of_step(variables, operations, bits));
     SPENT.get() <= LIMIT.get()
 }
 

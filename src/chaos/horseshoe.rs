@@ -101,7 +101,7 @@ impl<D: Dimension, P: Section<Interval, D> + Sync> Examiner<D, P> {
         let Ok(sets) = sets.collect::<Result<Vec<HSet<Interval, D>>>>() else { return Ok(Checked::default()) };
         let (coverings, images) = (Coverings::new(&Prover::new(map), &sets)?, AtomicUsize::new(0));
         let holds = |&[from, to]: &[usize; 2]| {
-            let outcome = coverings.prove_with(from, to, 1, |goal| {
+            let outcome = coverings.prove_with(from, to, 1, None, |goal| {
                 let goal = goal.with_max_pieces(patience.pieces).without_counterexample();
                 goal.prove_with(|piece, _| {
                     images.fetch_add(1, Ordering::Relaxed);

@@ -40,7 +40,7 @@ impl<'a> ChaosSearch<'a> {
         Self { start: start.to_vec(), effort: 10, invariants: Vec::new(), observer: &|_| () }
     }
 
-    /// Sets the work that goes into raising the bound after the first proof, from 0 to [`limits::EFFORT`].
+    /// Sets the work that goes into raising the bound after the first proof, from 0 to [`limits::CHAOS_EFFORT`].
     ///
     /// Each unit allows about 60 coverings, and the work of 200 000 steps in floating point. The default is 10.
     pub fn with_effort(self, effort: usize) -> Self {
@@ -95,8 +95,8 @@ impl<'a> ChaosSearch<'a> {
         if !self.start.iter().all(|x| x.abs() < 1e100) {
             return Err(Error::bad_input("each entry of the start must be a number below 1e100 in size"));
         }
-        if self.effort > limits::EFFORT {
-            return Err(Error::bad_input(format!("the effort may be at most {}", limits::EFFORT)));
+        if self.effort > limits::CHAOS_EFFORT {
+            return Err(Error::bad_input(format!("the effort may be at most {}", limits::CHAOS_EFFORT)));
         }
         if n > limits::CHAOS_DIMENSION {
             return Err(Error::bad_input(format!(

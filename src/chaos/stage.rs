@@ -7,7 +7,8 @@ use super::plan::Plane;
 #[non_exhaustive]
 pub enum Stage<'a> {
     /// It follows an orbit.
-    Sampling,
+    #[non_exhaustive]
+    Sampling {},
     /// It looks for a first horseshoe among the crossings of that orbit.
     #[non_exhaustive]
     Searching {

@@ -7,8 +7,8 @@ use crate::field::Evaluator;
 use crate::proof::{Stability, prove_orbit};
 use crate::set::AnySet;
 use crate::{
-    Coordinate, DoubleWord, Dyn, Equations, ErrorKind, Interval, IntervalScalar, JetRequest, Method, PoincareMap,
-    Region, RepresentableSet, Result, SetKind, Settings, Solver, WithDerivative,
+    Convoy, Coordinate, DoubleWord, Dyn, Equations, ErrorKind, Interval, IntervalScalar, JetRequest, Method,
+    PoincareMap, Region, RepresentableSet, Result, SetKind, Settings, Solver, WithDerivative,
 };
 
 /// A limit cycle of radius 1 and period 2π, then variables that it drives. Five take the general kernels.
@@ -143,6 +143,27 @@ fn maps_and_their_derivatives_are_sound() {
         case.check_state(turn(), image.state().as_slice());
         // Along the section the return time is constant, so the map's derivative is the flow's.
         case.check_derivative(turn(), image.derivative().unwrap().state(), 1);
+        Ok(())
+    });
+}
+
+#[test]
+fn convoys_are_sound() {
+    under_wild_choosers(16, [0.001, 0.02], |seed| {
+        let field = Equations::parse(FIELD[..2].iter().copied())?;
+        let solver = Solver::new(field).with_settings(Settings::default().with_max_steps(400));
+        let map = PoincareMap::from_solver(solver, Coordinate::new(1, 0).increasing());
+        let (region, split) =
+            (Region::from_box(dvector![Interval::new(0.875, 0.9375)?, Interval::point(0.0)]), [4096, 1]);
+        let convoy = [Convoy::map, Convoy::map_derivative][seed % 2](&map, &region, &split)?;
+        for index in [0, 2047, 4095] {
+            let image = convoy.enclose(&region.piece(&split, index)?)?;
+            let corner = |end: usize| [0.875 + (index + end) as f64 / 65_536.0, 0.0].map(DoubleWord::from_f64).to_vec();
+            let case = Case { corners: [0, 1].map(corner), ..Case::new(0, 2) };
+            assert_meets(&[*image.return_time()], &[turn()]);
+            case.check_state(turn(), image.state().as_slice());
+            image.derivative().into_iter().for_each(|derivative| case.check_derivative(turn(), derivative.state(), 1));
+        }
         Ok(())
     });
 }

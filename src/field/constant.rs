@@ -1,6 +1,7 @@
 //! Constants, kept exact until a backend asks for their enclosures.
 
 use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 
 use num_rational::BigRational;
 use num_traits::{One, Zero};
@@ -14,7 +15,7 @@ const FOLDED_BITS: u64 = 2048;
 /// A place in a [`Constants`] table.
 pub(super) type ConstantId = usize;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Constant {
     Rational(BigRational),
     Pi,
@@ -25,7 +26,21 @@ pub(super) enum Constant {
     Apply(Function, ConstantId),
 }
 
+/// Rationals are in lowest terms here. Their own hash does not assume that, and takes a continued fraction.
+impl Hash for Constant {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::mem::discriminant(self).hash(state);
+        match self {
+            Self::Rational(value) => (value.numer(), value.denom()).hash(state),
+            Self::Pi | Self::Fraction => {}
+            Self::Sum(a, b) | Self::Product(a, b) => (a, b).hash(state),
+            Self::Apply(function, a) => (function, a).hash(state),
+        }
+    }
+}
+
 /// Distinct constants, each defined by earlier ones.
+#[derive(Clone)]
 pub(super) struct Constants {
     list: Vec<Constant>,
     places: HashMap<Constant, ConstantId>,
@@ -87,6 +102,7 @@ impl Constants {
         match (self.short(a), self.short(b)) {
             _ if a == Self::ZERO || b == Self::ONE => a,
             _ if b == Self::ZERO || a == Self::ONE => b,
+            (_, Some(b)) if a == Self::MINUS_ONE => self.insert(Constant::Rational(-b)),
             (Some(a), Some(b)) => self.insert(Constant::Rational(a * b)),
             _ => self.insert(Constant::Product(a.min(b), a.max(b))),
         }

@@ -20,8 +20,10 @@ mod syntax;
 mod tangent;
 mod tape;
 mod term;
+mod variational;
 mod vector_field;
 mod verdict;
+mod words;
 
 pub use algebra::Algebra;
 pub(crate) use algebra::Scalars;
@@ -35,3 +37,4 @@ pub(crate) use series::Series;
 pub(crate) use tape::Tape;
 pub use vector_field::VectorField;
 pub use verdict::Verdict;
+pub(crate) use words::Words;

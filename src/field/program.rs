@@ -9,6 +9,9 @@ use super::tape::{Node, NodeId, Operation, Summand, Tape};
 use crate::Result;
 use crate::interval::{Function, IntervalScalar};
 
+/// A program of at most this order evaluates a function, and takes no steps.
+const ORDER_OF_VALUES: usize = 3;
+
 /// A tape with its constants lifted into an algebra.
 #[derive(Clone)]
 pub(crate) struct Program<V> {
@@ -84,7 +87,7 @@ impl<V: Clone> Program<V> {
             unit: constants[Constants::ONE].clone(),
             integrators: vec![vec![constants[Constants::ZERO].clone(); tape.factors.len()]; order],
             constants,
-            sharp: order <= 3 || !tape.is_polynomial() || tape.has_odd_power_of_parameter(),
+            sharp: order <= ORDER_OF_VALUES || !tape.is_polynomial() || tape.has_odd_power_of_parameter(),
         };
         program.set_unit(algebra, 1.0);
         program
@@ -201,6 +204,12 @@ impl<V: Clone> Program<V> {
             match self.tape.nodes[node].operation {
                 Operation::Input | Operation::Weighted(_) => continue,
                 Operation::Linear { ref terms, offset } => {
+                    // Where values are the result, a multiple keeps an exact zero.
+                    let is_result = self.integrators.len() <= ORDER_OF_VALUES;
+                    if let (&[(coefficient, term)], Constants::ZERO, true) = (&terms[..], offset, is_result) {
+                        algebra.sharp_product(&self.constants[coefficient], Some(leading(term)), value);
+                        continue;
+                    }
                     for &(coefficient, term) in terms {
                         algebra.add_product(&mut sum, &self.constants[coefficient], leading(term));
                     }
@@ -276,6 +285,9 @@ impl<V: Clone> Program<V> {
         match nodes[node].operation {
             Operation::Input | Operation::Pivot(_) => return,
             Operation::Linear { ref terms, .. } => {
+                if let [(Constants::ONE, term)] = terms[..] {
+                    return series.copy(term, node, k);
+                }
                 for &(coefficient, term) in terms {
                     algebra.add_product(sum, &self.constants[coefficient], series.at(term, k));
                 }

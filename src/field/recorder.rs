@@ -116,6 +116,11 @@ impl Recorder {
     fn factor(&mut self, form: &Form) -> (ConstantId, NodeId) {
         match form.terms[..] {
             [term] if form.offset == Constants::ZERO => term,
+            // Above order zero, a node plus a constant is a plain copy.
+            [(Constants::MINUS_ONE, _)] => {
+                let opposite = self.scale(Constants::MINUS_ONE, form);
+                (Constants::MINUS_ONE, self.materialize(&opposite))
+            }
             _ => (Constants::ONE, self.materialize(form)),
         }
     }
@@ -214,7 +219,7 @@ impl Recorder {
     }
 
     /// f′(u), given y = f(u). Where f is not smooth this divides by zero, which is how that is detected.
-    fn derivative(&mut self, function: Function, u: &Form, y: &Form) -> Form {
+    pub(super) fn derivative(&mut self, function: Function, u: &Form, y: &Form) -> Form {
         let mut one_plus_square = |sign: ConstantId, x: &Form| {
             let square = self.multiply(x, x);
             let signed = self.scale(sign, &square);

@@ -1,9 +1,10 @@
 //! The test that accepts a step. Step control proposes a time unit, lengths and pads; only what is proved here is used.
 
-use super::choice::{LengthSearch, Next};
+use super::choice::{LengthSearch, Next, scales};
 use super::series::Expanded;
 use super::start::StepStart;
 use super::truncation::Truncation;
+use crate::field::expander::Partials;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::power_of_two;
 use crate::{Error, ErrorKind, Result};
@@ -54,6 +55,9 @@ pub(super) fn prove_length<S: IntervalScalar, B: IntervalScalar, H: IntervalScal
 ) -> Result<f64> {
     let ([shortest, goal], time, unit) = (start.lengths, start.time.convert(), series.unit.abs());
     let expander = &mut *series.expander;
+    if start.jacobian {
+        expander.expand_partials(Partials::Derivative, 1);
+    }
     let (mut length, mut cause) = (search.first_length(goal, unit), None);
     while length >= shortest.min(goal) && is_usable(length / unit, unit) {
         let theta = length / unit;
@@ -63,6 +67,7 @@ pub(super) fn prove_length<S: IntervalScalar, B: IntervalScalar, H: IntervalScal
             truncation.enclose_coefficient(expander, scheme.order);
         }
         if trial.is_ok() && start.jacobian {
+            scales::balance(expander, truncation.bounds.len(), theta, &mut truncation.depths);
             truncation.enclose_jacobian(expander, scheme.order);
         }
         let proved = matches!(trial, Ok(true));

@@ -6,16 +6,17 @@
 use super::acceptance::{self, Scheme};
 use super::choice::wrapping::{self, Slopes};
 use super::choice::{Control, LengthSearch, terms};
+use super::head::Increment;
 use super::hermite::Corrector;
 use super::jacobian_head::JacobianHead;
-use super::series::{Expanded, Increment, distribute};
+use super::series::{Expanded, distribute};
 use super::start::StepStart;
 use super::truncation::{Truncation, power_bound, scale_bound};
 use crate::field::Evaluator;
 use crate::field::expander::Partials;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::power_of_two;
-use crate::linalg::{self, symmetric_hull};
+use crate::linalg;
 use crate::set::Step;
 use crate::{Error, ErrorKind, Result};
 
@@ -41,42 +42,53 @@ pub(super) struct Engine<B, H> {
     highest_order: usize,
     /// The length of the step in time units.
     theta: f64,
-    /// A bound of the entries of the flow's derivative during the step.
-    jacobian_size: B,
+    /// For each column of the flow's derivative, a bound of its entries over their scales during the step.
+    jacobian_sizes: Vec<B>,
     matrix: Vec<B>,
     /// Slopes stop at this order. The later terms differ from the centre's by at most `spreads`·θ^(this + 1).
     slope_order: usize,
     spreads: Vec<B>,
+    /// The range is convex and holds the centre, so a derivative over it is a slope too.
+    slope_kind: Partials,
     /// The time unit is 2^this, which lasts from step to step.
     exponent: i32,
 }
 
 impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
     pub(super) fn new<S: IntervalScalar>(field: &Evaluator<S>, highest_order: usize, with_head: bool) -> Result<Self> {
-        let n = field.dimension();
+        let (n, inputs) = (field.dimension(), field.dimension() + field.parameters().len());
         Ok(Self {
             series: Expanded::new(field, highest_order, with_head)?,
             jacobian_head: JacobianHead::new(field.tape(), highest_order),
-            truncation: Truncation::new(n, highest_order, !field.tape().is_autonomous()),
+            truncation: Truncation::new((n, inputs), highest_order, !field.tape().is_autonomous()),
             corrector: None,
             scheme: Scheme::default(),
             highest_order,
             theta: 0.0,
-            jacobian_size: B::one(),
+            jacobian_sizes: vec![B::one(); inputs],
             slope_order: 0,
             spreads: vec![B::zero(); n],
-            matrix: vec![B::zero(); n * (n + field.parameters().len())],
+            slope_kind: Partials::Slope,
+            matrix: vec![B::zero(); n * inputs],
             exponent: 0,
         })
     }
 
     /// Terms that hardly vary over the range need no slope: the range holds the centre, so their widths bound how
     /// far they are from the centre's.
-    fn expand_slopes(&mut self, control: &Control) {
+    fn expand_partials(&mut self, control: &Control, with_derivative: bool) {
         // The corrector sums the slopes of the first half of the terms.
         let least = if self.scheme.corrected { self.scheme.order.div_ceil(2) } else { 1 };
         self.slope_order = terms::sloped(control, &*self.series.expander, self.theta).clamp(least, self.scheme.order);
-        self.series.expander.expand_partials(Partials::Slope, self.slope_order);
+        if with_derivative {
+            self.series.expander.expand_partials(Partials::Derivative, self.scheme.order);
+        }
+        if with_derivative && !self.scheme.corrected && terms::derivative_will_do(control) {
+            self.slope_kind = Partials::Derivative;
+        } else {
+            self.slope_kind = Partials::Slope;
+            self.series.expander.expand_partials(Partials::Slope, self.slope_order);
+        }
         self.series.expander.sum_widths(
             &B::from_f64(self.theta),
             self.slope_order + 1..=self.scheme.order,
@@ -84,10 +96,9 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
         );
     }
 
-    /// V = P_V + R with |R| ≤ K·max|V|, so max|V| ≤ max|P_V|/(1 − K). The rows of parameters have entries up to 1.
+    /// In the scales, a column is V = P + R with |R| ≤ K·max|V|, so max|V| ≤ max|P|/(1 − K). It starts as a unit vector.
     fn bound_jacobian(&mut self) -> Result<()> {
         let theta = B::from_f64(self.theta);
-        self.series.expander.expand_partials(Partials::Derivative, self.scheme.order);
         self.series.expander.sum_partials(
             Partials::Derivative,
             &theta.hull(&B::zero()),
@@ -95,12 +106,15 @@ impl<B: IntervalScalar, H: IntervalScalar> Engine<B, H> {
             None,
             &mut self.matrix,
         );
-        let slack =
-            B::one() - symmetric_hull(&self.truncation.jacobian_bounds) * power_bound(&theta, self.scheme.order + 1);
+        let slack = B::one() - power_bound(&theta, self.scheme.order + 1) * &self.truncation.jacobian_gain;
         if !slack.is_positive() {
             return Err(Error::new(ErrorKind::StepFailed, "the derivative of the flow could not be bounded"));
         }
-        self.jacobian_size = symmetric_hull(&self.matrix).hull(&B::one()) / slack;
+        let (growth, columns) = (B::one() / slack, self.matrix.chunks_exact(self.spreads.len()));
+        for ((size, column), &depth) in self.jacobian_sizes.iter_mut().zip(columns).zip(&self.truncation.depths) {
+            let at_start = B::from_f64(power_of_two(depth.into()));
+            *size = self.truncation.in_scales(column).hull(&at_start) * &growth;
+        }
         Ok(())
     }
 
@@ -128,8 +142,13 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         let search = &mut LengthSearch::new(control);
         acceptance::expand(&mut self.series, (start, order), &mut self.exponent, search)?;
         self.theta = acceptance::prove_length(&mut self.series, (start, self.scheme), &mut self.truncation, search)?;
-        self.expand_slopes(control);
-        let slopes = Slopes { expander: &mut *self.series.expander, order: self.slope_order, room: &mut self.matrix };
+        self.expand_partials(control, start.jacobian);
+        let slopes = Slopes {
+            expander: &mut *self.series.expander,
+            kind: self.slope_kind,
+            order: self.slope_order,
+            room: &mut self.matrix,
+        };
         let unit = self.series.unit.abs();
         let wanted = wrapping::affordable(control, slopes, &start.range, [self.theta, start.lengths[1] / unit]);
         self.theta = acceptance::part_of(self.theta, wanted, unit);
@@ -138,7 +157,8 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         }
         if let Some(head) = &mut self.series.head {
             let terms = terms::precise(control, &*self.series.expander, self.theta).min(order);
-            head.expand(&start.time, &start.center, self.series.unit, terms)?;
+            let fine = |words: &_| terms::beyond_words::<H>(control, words, terms, self.theta);
+            head.expand((&start.time, &start.center), (self.series.unit, terms), fine)?;
             if const { S::PRECISION > 53 } {
                 let shape = (self.spreads.len(), if start.jacobian { start.range.len() } else { 0 });
                 let terms = terms::precise_in_jacobian(control, &*self.series.expander, shape, self.theta);
@@ -158,7 +178,8 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
             let truncation = scale_bound(&self.truncation.bounds[i], &power);
             let (point, rest) = match center {
                 Increment::Coarse(center) => split_sum::<S, S>(&start.center[i], center.convert()),
-                Increment::Fine(center) => split_sum(&start.center[i], center),
+                Increment::Words(center) if S::PRECISION <= 53 => center.split_sum(start.center[i].to_interval()),
+                center => split_sum(&start.center[i], center.fine()),
             };
             step.enclosure[i] = range.convert::<S>() + &truncation + &start.range[i];
             let mut unsloped = truncation.clone();
@@ -170,19 +191,20 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         if let Some(jacobian) = step.jacobian.as_mut().filter(|_| S::PRECISION > 53 && self.jacobian_head.is_used()) {
             let (n, fine, all) = (jacobian.nrows(), theta.convert(), (&*self.series.expander, self.scheme.order));
             for (place, entry) in jacobian.iter_mut().chain(&mut step.parameters.jacobian).enumerate() {
-                let bound = self.truncation.jacobian_bounds[place % n].clone() * &self.jacobian_size;
+                let bound = self.truncation.jacobian_bounds[place % n].clone() * &self.jacobian_sizes[place / n];
                 let sum = self.jacobian_head.sum(all, (place % n, place / n), (&fine, &coarse));
                 *entry = sum.convert::<S>() + scale_bound(&bound.symmetric(), &power);
             }
         } else if let Some(jacobian) = &mut step.jacobian {
             self.series.expander.sum_partials(Partials::Derivative, &coarse, self.scheme.order, None, &mut self.matrix);
-            let scale = power.convert::<B>() * &self.jacobian_size;
-            for (entry, bound) in self.matrix.iter_mut().zip(self.truncation.jacobian_bounds.iter().cycle()) {
-                entry.add_product(bound, &scale);
+            let (bounds, power) = (&self.truncation.jacobian_bounds, power.convert::<B>());
+            for (column, size) in self.matrix.chunks_exact_mut(bounds.len()).zip(&self.jacobian_sizes) {
+                let scale = power.clone() * size;
+                column.iter_mut().zip(bounds).for_each(|(entry, bound)| entry.add_product(bound, &scale));
             }
             distribute(&self.matrix, jacobian.as_mut_slice(), step.parameters.jacobian.as_mut_slice());
         }
-        self.series.expander.sum_partials(Partials::Slope, &coarse, self.slope_order, None, &mut self.matrix);
+        self.series.expander.sum_partials(self.slope_kind, &coarse, self.slope_order, None, &mut self.matrix);
         distribute(&self.matrix, step.slope.as_mut_slice(), step.parameters.slope.as_mut_slice());
         if self.scheme.corrected {
             let corrector = match &mut self.corrector {

@@ -12,6 +12,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::choice::terms::prefers_corrector;
+use super::head::Head;
 use super::series::{Expanded, distribute};
 use super::start::StepStart;
 use super::truncation::Truncation;
@@ -62,12 +63,10 @@ impl<B: IntervalScalar, H: IntervalScalar> Corrector<B, H> {
         let center = [step.point.as_slice(), &start.center[n..]].concat();
         let mut range = [step.enclosure.as_slice(), &start.range[n..]].concat();
         linalg::widen(&mut range, &center);
-        let terms = taylor.head_order().min(q);
+        let (terms, fine) = (taylor.head_order().min(q), taylor.head.as_ref().map_or(0, Head::fine_order));
+        let expand_head = |head: &mut Head<H>| head.expand((&time, &center), (unit, terms), |_| fine);
         let expanded = self.series.expand(&time, [&center, &range], unit, q);
-        if expanded
-            .and_then(|()| self.series.head.iter_mut().try_for_each(|head| head.expand(&time, &center, unit, terms)))
-            .is_err()
-        {
+        if expanded.and_then(|()| self.series.head.iter_mut().try_for_each(expand_head)).is_err() {
             return;
         }
         self.series.expander.expand_partials(Partials::Slope, q);

@@ -7,6 +7,7 @@ mod engine;
 mod head;
 mod hermite;
 mod jacobian_head;
+mod lead;
 mod pool;
 mod series;
 mod settings;
@@ -18,6 +19,7 @@ mod truncation;
 mod tube;
 
 pub(crate) use cursor::{Cursor, SWEEP_SHARE};
+pub(crate) use lead::Halt;
 pub use settings::{Method, Settings};
 pub use solver::Solver;
 pub use trajectory::Trajectory;

@@ -1,10 +1,10 @@
 //! The Taylor series about one time and state: all terms in few bits, and the first ones at the centre in many.
 
-use super::head::Head;
+use super::head::{Head, Increment};
 use crate::Result;
 use crate::field::Evaluator;
-use crate::field::expander::{self, Expander, Over, Usage};
-use crate::interval::IntervalScalar;
+use crate::field::expander::{self, Expander, Usage};
+use crate::interval::{IntervalScalar, WordBall};
 
 pub(super) struct Expanded<B, H> {
     pub(super) expander: Box<dyn Expander<B>>,
@@ -13,21 +13,6 @@ pub(super) struct Expanded<B, H> {
     range: Vec<B>,
     pub(super) sums: Vec<[B; 2]>,
     pub(super) unit: f64,
-}
-
-/// How far the centre moves, in as many bits as were used.
-pub(super) enum Increment<'a, B, H> {
-    Coarse(&'a B),
-    Fine(H),
-}
-
-impl<B: IntervalScalar, H: IntervalScalar> Increment<'_, B, H> {
-    pub(super) fn fine(self) -> H {
-        match self {
-            Self::Coarse(increment) => increment.convert(),
-            Self::Fine(increment) => increment,
-        }
-    }
 }
 
 /// Factors for the terms of a series.
@@ -86,14 +71,9 @@ impl<B: IntervalScalar, H: IntervalScalar> Expanded<B, H> {
                 .enumerate()
                 .for_each(|(i, [center, range])| visit(i, Increment::Coarse(center), range));
         };
-        let (theta_fine, theta_coarse): (H, B) = (theta.convert(), theta.convert());
+        let (theta_fine, in_words): (H, _) = (theta.convert(), WordBall::around(theta));
         for (i, [center, range]) in self.sums.iter().enumerate() {
-            let mut sum = range.clone();
-            for k in (1..=above).rev() {
-                let coefficient = self.expander.coefficient(Over::Range, i, k);
-                sum = (sum + coarse.map_or(coefficient.clone(), |weights| coefficient * &weights[k])) * &theta_coarse;
-            }
-            visit(i, Increment::Fine(head.increment(i, &theta_fine, above, fine, center.convert())), &sum);
+            visit(i, head.increment(i, (&theta_fine, in_words), (above, fine), center), range);
         }
     }
 }

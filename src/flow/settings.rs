@@ -113,6 +113,11 @@ impl Settings {
         self.max_steps
     }
 
+    /// Whether everything about a step is left to the solver.
+    pub(crate) fn leaves_steps_open(&self) -> bool {
+        (self.method, self.order, self.log2_tolerance, self.mixed_precision) == (Method::Taylor, None, None, None)
+    }
+
     pub(crate) fn has_waited_too_long(&self, time: f64, steps: usize) -> bool {
         self.max_time.map_or(time > 1000.0 && steps > 2000, |limit| time > limit)
     }

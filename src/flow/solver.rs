@@ -10,7 +10,7 @@ use super::stepper::Stepper;
 use super::{Cursor, Settings, Trajectory};
 use crate::field::{Evaluator, VectorField};
 use crate::interval::{IntervalScalar, IntoScalar};
-use crate::linalg::Dimension;
+use crate::linalg::{Dimension, Dyn};
 use crate::set::RepresentableSet;
 use crate::{Error, Result};
 
@@ -91,6 +91,18 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
         Self { is_impatient: true, ..self.clone() }
     }
 
+    /// A solver with the same settings for another field.
+    pub(crate) fn for_field(&self, field: Evaluator<S>) -> Solver<S, Dyn> {
+        Solver {
+            field: Ok(Arc::new(field)),
+            settings: self.settings.clone(),
+            id: fresh_id(),
+            idle: Arc::default(),
+            is_impatient: false,
+            dimension: PhantomData,
+        }
+    }
+
     /// The solver for parts of the parameters' ranges, which count as new unknowns unless the ranges are the same.
     pub(crate) fn with_parameters(&self, ranges: &[S]) -> Result<Self> {
         self.narrowed(ranges, fresh_id())
@@ -161,8 +173,7 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
         start: impl IntoScalar<S>,
         end: impl IntoScalar<S>,
     ) -> Result<X> {
-        let (mut cursor, duration) = self.head_for(set, start.into_scalar(), &end.into_scalar())?;
-        cursor.reach(&duration)
+        self.flow_from((set, None), start.into_scalar(), &end.into_scalar())
     }
 
     /// Calls `visit` with pairs of an interval of time and a set, which together cover the solutions at all of `times`.

@@ -67,8 +67,12 @@ pub(crate) struct Truncation<B> {
     weights: Vec<Option<[B; STRETCHES]>>,
     /// Intervals [−ρ, ρ] such that the remainder of each variable at θ lies in [−ρ, ρ]·θ^(p+1).
     pub(super) bounds: Vec<B>,
-    /// The same for each row of the flow's derivative, if its entries are at most 1 during the step.
+    /// The scale of each variable and then each parameter is 2 to minus this.
+    pub(super) depths: Vec<u8>,
+    /// The same bounds for each row of a column of the flow's derivative, if its entries keep within their scales.
     pub(super) jacobian_bounds: Vec<B>,
+    /// It covers each of those over its row's scale.
+    pub(super) jacobian_gain: B,
     /// Intervals that hold c itself throughout the step.
     pub(super) everywhere: Vec<B>,
 }
@@ -78,7 +82,7 @@ fn weights<B: IntervalScalar>(known: &mut [Option<[B; STRETCHES]>], order: usize
 }
 
 impl<B: IntervalScalar> Truncation<B> {
-    pub(super) fn new(n: usize, highest_order: usize, timed: bool) -> Self {
+    pub(super) fn new((n, inputs): (usize, usize), highest_order: usize, timed: bool) -> Self {
         let zeros = vec![B::zero(); n];
         Self {
             swept: vec![Swept { hull: B::zero(), first_width: 0.0 }; n],
@@ -86,7 +90,9 @@ impl<B: IntervalScalar> Truncation<B> {
             timed,
             weights: vec![None; highest_order + 1],
             bounds: zeros.clone(),
+            depths: vec![0; inputs],
             jacobian_bounds: zeros.clone(),
+            jacobian_gain: B::zero(),
             everywhere: zeros,
         }
     }
@@ -127,7 +133,18 @@ impl<B: IntervalScalar> Truncation<B> {
 
     /// The same integral for the variational equation has Dc(x(s))·V(s) in place of c. Call it after `enclose`.
     pub(super) fn enclose_jacobian(&mut self, expander: &mut dyn Expander<B>, order: usize) {
-        expander.bound_stretch_derivatives(order + 1, weights(&mut self.weights, order), &mut self.jacobian_bounds);
+        let weights = weights(&mut self.weights, order);
+        expander.bound_stretch_derivatives((order + 1, weights), &self.depths, &mut self.jacobian_bounds);
+        self.jacobian_gain = self.in_scales(&self.jacobian_bounds);
+    }
+
+    /// An interval [−s, s] that covers each entry of a column over its row's scale.
+    pub(super) fn in_scales(&self, column: &[B]) -> B {
+        let cover = |size: B, (entry, &depth): (&B, &u8)| match depth {
+            0 => size.hull(entry),
+            _ => size.hull(&entry.mul_power_of_two(depth.into())),
+        };
+        column.iter().zip(&self.depths).fold(B::zero(), cover).symmetric()
     }
 }
 
@@ -154,7 +171,7 @@ mod tests {
         for order in [1, 2, 5, 12] {
             let mut expander = expander::new(field.tape(), field.constants(), order + 1, expander::Usage::Repeated);
             expander.expand(&zero, &[one], &[one], order).unwrap();
-            let mut truncation = Truncation::new(1, order, false);
+            let mut truncation = Truncation::new((1, 1), order, false);
             for (theta, pad) in (1..40).flat_map(|i| [1e-6, 0.125, 1.0, 1e12].map(|pad| (f64::from(i) / 27.0, pad))) {
                 if truncation.enclose(&mut *expander, (&zero, 1.0, theta), order, |_, _| pad).unwrap() {
                     assert!(theta < 1.0 && truncation.bounds[0].sup() >= 1.0 / (1.0 - theta), "{order} {theta} {pad}");

@@ -5,13 +5,21 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use super::exact::{enclose_rational, exponent, rational_ends};
+use super::exact::{enclose_rational, exponent, rational_ends, shift};
 use super::{Interval, IntervalScalar};
 use crate::{Error, Result, limits};
 
-fn times_power_of_ten(x: &BigRational, exponent: i64) -> BigRational {
-    let power = BigInt::from(10).pow(exponent.unsigned_abs() as u32);
-    if exponent >= 0 { x * power } else { x / power }
+/// Only twos and fives can cancel, which is quicker than a search for common factors.
+fn times_power_of_ten(mut digits: BigInt, exponent: i64) -> BigRational {
+    if digits.is_zero() {
+        return BigRational::zero();
+    }
+    let mut fives = exponent;
+    while fives < 0 && (&digits % 5_u32).is_zero() {
+        (digits, fives) = (digits / 5_u32, fives + 1);
+    }
+    let power = |exponent: i64| BigInt::from(5).pow(exponent.max(0) as u32);
+    shift(&BigRational::new_raw(digits * power(fives), power(-fives)), exponent)
 }
 
 /// The exact value of a decimal such as `-1.25e-3`.
@@ -34,8 +42,7 @@ pub(crate) fn parse_decimal(text: &str) -> Result<BigRational> {
     let power = power.ok_or_else(|| {
         Error::bad_input(format!("the exponent of `{text}` is past the limit of ±{}", limits::DECIMAL_EXPONENT))
     })?;
-    let digits = BigRational::from_integer(digits.parse().map_err(|_| malformed())?);
-    let value = times_power_of_ten(&digits, power - fraction.len() as i64);
+    let value = times_power_of_ten(digits.parse().map_err(|_| malformed())?, power - fraction.len() as i64);
     Ok(if significand.starts_with('-') { -value } else { value })
 }
 
@@ -71,7 +78,10 @@ fn print(x: &BigRational, digits: i64, away_from_zero: bool) -> String {
     }
     // From below, find the power of ten that leaves `digits` digits before the point.
     let mut power = (exponent(x) * 30103).div_euclid(100_000) - digits - 1;
-    let ten_to = |power: i64| BigInt::from(10).pow(power.max(0) as u32);
+    let ten_to = |power: i64| {
+        let power = power.max(0) as u32;
+        10_u128.checked_pow(power).map_or_else(|| BigInt::from(10).pow(power), BigInt::from)
+    };
     let (mut whole, rest) = (x.numer().abs() * ten_to(-power)).div_rem(&(x.denom() * ten_to(power)));
     let (limit, mut exact) = (ten_to(digits), rest.is_zero());
     while whole >= limit {

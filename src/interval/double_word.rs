@@ -1,5 +1,7 @@
 //! Intervals whose ends are sums of two doubles.
 
+use std::sync::LazyLock;
+
 use num_traits::Zero;
 
 use super::elementary::Tables;
@@ -10,6 +12,8 @@ use super::simd::Outward;
 use super::word::Word;
 use super::{Function, Interval, IntervalScalar};
 use crate::Result;
+
+pub(super) static TABLES: LazyLock<Tables<DoubleWord>> = LazyLock::new(Tables::new);
 
 /// An interval of about 106 bits in pure Rust, with the exponent range of `f64`.
 ///

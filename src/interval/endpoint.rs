@@ -247,7 +247,6 @@ macro_rules! endpoint_interval {
         }
 
         fn apply(&self, function: Function) -> Result<Self> {
-            static TABLES: std::sync::LazyLock<Tables<$type>> = std::sync::LazyLock::new(Tables::new);
             TABLES.apply(function, self, |x| Self { lower: x.lower.sqrt_down(), upper: x.upper.sqrt_up() })
         }
     };

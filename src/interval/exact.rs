@@ -2,6 +2,7 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use num_traits::float::FloatCore;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::{Interval, IntervalScalar};
@@ -14,6 +15,14 @@ pub(super) fn shift(x: &BigRational, exponent: i64) -> BigRational {
     let (Some(above), Some(below)) = (x.numer().trailing_zeros(), x.denom().trailing_zeros()) else { return x.clone() };
     let twos = exponent + above as i64 - below as i64;
     BigRational::new_raw((x.numer() >> above) << twos.max(0), (x.denom() >> below) << (-twos).max(0))
+}
+
+/// x + `digits`·2^`exponent`, for finite digits. Again only twos can cancel.
+fn plus_double(x: &BigRational, digits: f64, exponent: i64) -> BigRational {
+    let (significand, own, sign) = digits.integer_decode();
+    let term = shift(&BigRational::from_integer(BigInt::from(significand) * sign), exponent + i64::from(own));
+    let above = x.numer() * term.denom() + term.numer() * x.denom();
+    if above.is_zero() { BigRational::zero() } else { shift(&BigRational::new_raw(above, x.denom() * term.denom()), 0) }
 }
 
 /// log₂|x| within one.
@@ -39,7 +48,7 @@ pub(crate) fn enclose_rational<S: IntervalScalar>(x: &BigRational) -> S {
         }
         let size = exponent(&rest);
         let digits = shift(&rest, -size).to_f64().unwrap_or(0.0);
-        rest -= shift(&BigRational::from_float(digits).unwrap_or_default(), size);
+        rest = plus_double(&rest, -digits, size);
         terms.push(S::from_f64(digits).mul_power_of_two(size as i32));
     }
     // |rest| < 2^(exponent + 1), by the lengths of its numerator and denominator.
@@ -62,23 +71,19 @@ fn rational_above<S: IntervalScalar>(x: &S) -> Option<BigRational> {
         }
         let size = rest.approximate_log2();
         if size > LARGEST_EXPONENT {
-            return rest.to_interval().sup().is_finite().then(|| sum + from_double(rest.to_interval().sup()));
+            return rest.to_interval().sup().is_finite().then(|| plus_double(&sum, rest.to_interval().sup(), 0));
         }
         // Within the range of f64 no scaling is needed, and none can round.
         let size = if S::PRECISION <= 106 && size.abs() < 1100.0 { 0 } else { size.max(-LARGEST_EXPONENT) as i32 };
         let scaled: Interval = rest.mul_power_of_two(-size).to_interval();
         if terms_left == 0 || scaled.inf() == scaled.sup() || !scaled.is_finite() {
-            return scaled.sup().is_finite().then(|| sum + shift(&from_double(scaled.sup()), size.into()));
+            return scaled.sup().is_finite().then(|| plus_double(&sum, scaled.sup(), size.into()));
         }
         let digits = scaled.middle();
-        sum += shift(&from_double(digits), size.into());
+        sum = plus_double(&sum, digits, size.into());
         rest -= S::from_f64(digits).mul_power_of_two(size);
     }
     None
-}
-
-fn from_double(finite: f64) -> BigRational {
-    BigRational::from_float(finite).unwrap_or_default()
 }
 
 /// Rational bounds of an interval, `None` standing for an infinite end.
@@ -103,7 +108,7 @@ fn inverse_tangent(n: u32, sign: i32, bits: u32) -> [BigRational; 2] {
         k += 1;
     }
     // Nested floor divisions equal one, so each term is short by under a unit; the tail is under two.
-    [&sum - (k + 2), &sum + (k + 2)].map(|end| BigRational::new(end, unit.clone()))
+    [&sum - (k + 2), &sum + (k + 2)].map(|end| shift(&BigRational::from_integer(end), -i64::from(bits + 32)))
 }
 
 /// Bounds of π/2 = 8 atan(1/5) − 2 atan(1/239).

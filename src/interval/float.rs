@@ -1,5 +1,7 @@
 //! The default backend: intervals with `f64` ends.
 
+use std::sync::LazyLock;
+
 use super::elementary::Tables;
 use super::endpoint::{Endpoint, endpoint_interval, max, min};
 use super::operators::derive_operators;
@@ -7,6 +9,8 @@ use super::scalar::inner_size;
 use super::simd::{self, Outward, UNDERFLOW};
 use super::{Function, IntervalScalar};
 use crate::{Error, Result};
+
+static TABLES: LazyLock<Tables<Interval>> = LazyLock::new(Tables::new);
 
 /// An interval with `f64` ends, in pure Rust.
 ///

@@ -41,6 +41,7 @@ pub(crate) mod simd;
 #[cfg(feature = "serde")]
 mod storage;
 mod word;
+mod word_ball;
 
 pub(crate) use decimal::parse_decimal;
 pub use double_word::DoubleWord;
@@ -56,3 +57,4 @@ pub use mpfr::MpInterval;
 pub(crate) use platform::check_platform;
 pub(crate) use rational::{RationalInterval, enclose_constant};
 pub use scalar::{IntervalScalar, IntoScalar};
+pub(crate) use word_ball::{WordBall, WordSum};

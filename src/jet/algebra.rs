@@ -17,6 +17,12 @@ pub(crate) trait Arithmetic<S>: Copy {
     fn number(self, x: &S) -> Self::Number;
     fn empty(self) -> Self::Total;
     fn accumulate(self, sum: &mut Self::Total, a: &Self::Number, b: &Self::Number);
+    /// Adds two products, with one visit to the sum.
+    #[inline(always)]
+    fn accumulate_two(self, sum: &mut Self::Total, [a, b]: [&Self::Number; 2], [c, d]: [&Self::Number; 2]) {
+        self.accumulate(sum, a, b);
+        self.accumulate(sum, c, d);
+    }
     /// Writes a sum of at most `terms` terms, and leaves it empty.
     fn take(self, sum: &mut Self::Total, terms: usize, total: &mut Self::Number);
     /// ab or a², with its sign kept.
@@ -108,23 +114,31 @@ impl<S: IntervalScalar, C: Arithmetic<S>> Algebra<S> for Truncated<'_, C> {
         let (arithmetic, products) = (self.arithmetic, &self.monomials.products[..]);
         let varying = usize::from(a.len() > 1) + usize::from(b.len() > 1);
         (sum.products, sum.varying) = (sum.products + 1, sum.varying.max(varying));
-        let (linear, mixed, a, b) = (&mut sum.linear[..], &mut sum.mixed[..], &a[..], &b[..]);
+        let (a, b) = if a.len() <= b.len() { (&a[..], &b[..]) } else { (&b[..], &a[..]) };
+        debug_assert!(a.len() == 1 || a.len() == b.len());
+        let (linear, mixed) = (&mut sum.linear[..], &mut sum.mixed[..]);
         arithmetic.run(
             #[inline(always)]
             move || {
-                let (a0, b0) = (a[0].clone(), b[0].clone());
-                for (sum, b) in linear.iter_mut().zip(b) {
-                    arithmetic.accumulate(sum, &a0, b);
+                // Copies stay in registers while the sums are written.
+                let a0 = &a[0].clone();
+                if a.len() == 1 {
+                    for (sum, b) in linear.iter_mut().zip(b) {
+                        arithmetic.accumulate(sum, a0, b);
+                    }
+                    return;
                 }
-                for (sum, a) in linear[1..].iter_mut().zip(&a[1..]) {
-                    arithmetic.accumulate(sum, a, &b0);
+                let b0 = &b[0].clone();
+                arithmetic.accumulate(&mut linear[0], a0, b0);
+                for (sum, (a, b)) in linear[1..].iter_mut().zip(a[1..].iter().zip(&b[1..])) {
+                    arithmetic.accumulate_two(sum, [a0, b], [a, b0]);
                 }
-                // A term of the highest degree has no other factor left that fits.
-                for (a, places) in a[1..].iter().zip(&products[1..]).take_while(|(_, places)| places.len() > 1) {
-                    // A copy stays in registers while the sums are written.
-                    let a = &a.clone();
-                    for (b, &place) in b[1..].iter().zip(&places[1..]) {
-                        arithmetic.accumulate(&mut mixed[place as usize], a, b);
+                // aᵢbⱼ and aⱼbᵢ belong to one monomial. Once a square does not fit the degree, no later product does.
+                for (i, places) in products.iter().enumerate().skip(1).take_while(|(i, places)| *i < places.len()) {
+                    let (ai, bi) = (&a[i].clone(), &b[i].clone());
+                    arithmetic.accumulate(&mut mixed[places[i] as usize], ai, bi);
+                    for (&place, (a, b)) in places[i + 1..].iter().zip(a[i + 1..].iter().zip(&b[i + 1..])) {
+                        arithmetic.accumulate_two(&mut mixed[place as usize], [ai, b], [a, bi]);
                     }
                 }
             },

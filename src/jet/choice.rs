@@ -13,12 +13,16 @@ use crate::linalg;
 use crate::monomials::Monomials;
 
 /// Truncation stays this many bits below the relative width of the set, and asks for at least `LEAST_BITS`.
-const BELOW_WIDTH: f64 = 10.0;
+const BELOW_WIDTH: f64 = 8.0;
 const LEAST_BITS: f64 = 18.0;
 /// The order is the cheapest for this share of the bits. Its shorter steps cost as much, and give narrower high degrees.
 const SHARE_OF_BITS: f64 = 0.8;
-/// Each degree loses more than a bit to wrapping, so its tolerance is a bit looser than the last, up to this many.
+/// Each degree loses bits to wrapping, so its tolerance is so many bits looser than the last, up to a limit.
+const EASING: f64 = 2.0;
 const MOST_EASING: f64 = 8.0;
+/// A degree counts as at most this many bits below the last, in units of the state. One that vanishes by symmetry would
+/// otherwise ask for ever shorter steps.
+const LARGEST_DROP: f64 = 10.0;
 /// Doubles give about this many bits of a term.
 const DOUBLE_BITS: f64 = 48.0;
 /// A coefficient this far below the largest, or below 1, may be mere underflow.
@@ -106,6 +110,9 @@ impl JetPace {
         for (entry, (degree, _)) in swept.iter().zip(entries(monomials)) {
             self.sizes[degree] = self.sizes[degree].max(coarse_log2(entry.get(0).magnitude()));
         }
+        for degree in 2..self.sizes.len() {
+            self.sizes[degree] = self.sizes[degree].max(self.sizes[degree - 1] - self.sizes[0].max(0.0) - LARGEST_DROP);
+        }
         let pad = |(entry, (degree, _)): (&Balls, (usize, bool))| {
             // The variables themselves may differ much in size, and must keep to the field's domain.
             let least = if degree == 0 { NOISE } else { self.sizes[degree] - self.bits.min(DOUBLE_BITS) + 6.0 };
@@ -133,7 +140,7 @@ impl JetPace {
         for (bound, (degree, driven)) in bounds.iter().zip(entries(monomials)) {
             let size = log2(bound.sup());
             if size == f64::INFINITY || (driven && size > noise) {
-                let tolerance = self.sizes[degree] - self.bits + (degree as f64).min(MOST_EASING);
+                let tolerance = self.sizes[degree] - self.bits + (EASING * degree as f64).min(MOST_EASING);
                 let room = (tolerance - size) / terms - log2(self.theta);
                 self.margin = self.margin.min(room.max((noise - size) / terms));
             }

@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::Jet;
 use super::algebra::{Truncated, entry};
-use super::time_series::expand;
+use super::time_series::Recurrences;
 use crate::field::{Algebra, Evaluator, Scalars};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
@@ -63,10 +63,10 @@ impl<S: IntervalScalar> JetLanding<S> {
         }
         let algebra = Truncated::plain(Scalars, monomials);
         let inputs = (0..flow.components()).map(|row| flow.component(row)).collect();
-        let recurrences = (field.tape(), field.constants(), 1.0);
+        let mut recurrences = Recurrences::new(&algebra, (field.tape(), field.constants()), monomials.degree);
         // δ has no constant, so its powers above the degree vanish and this series needs no remainder.
-        let series = expand(&algebra, recurrences, vec![clock.clone()], inputs, (monomials.degree, None))?;
-        let mut sum = algebra.new_sum();
+        recurrences.expand(&algebra, (vec![clock.clone()], inputs), (1.0, monomials.degree))?;
+        let (series, mut sum) = (recurrences.series, algebra.new_sum());
         for degree in 2..=monomials.degree {
             let places = monomials.of_degree(degree);
             let known = |row: usize| {

@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 use super::Jet;
 use super::algebra::{Truncated, entry};
 use super::choice::{self, JetPace};
-use super::time_series::{Origin, SeriesRoom, TimeSeries, expand};
+use super::time_series::{Origin, Recurrences, SeriesRoom, TimeSeries};
 use crate::field::{Evaluator, Scalars, Series};
 use crate::interval::logarithm::power_of_two;
 use crate::interval::{Interval, IntervalScalar};
@@ -98,8 +98,9 @@ impl<S: IntervalScalar> JetExpansion<S> {
         let mut head = None;
         if terms > 0 {
             let algebra = Truncated::split(Scalars, &jet.monomials);
-            let field = (field.tape(), field.constants(), series.unit);
-            head = Some((expand(&algebra, field, vec![time.clone()], inputs, (terms, None))?, terms));
+            let mut recurrences = Recurrences::new(&algebra, (field.tape(), field.constants()), terms);
+            recurrences.expand(&algebra, (vec![time.clone()], inputs), (series.unit, terms))?;
+            head = Some((recurrences.series, terms));
         }
         Ok(Self { series, head, theta, shape: (field.dimension(), jet.monomials.len()) })
     }

@@ -38,6 +38,14 @@ impl<I: Instructions> Arithmetic<Interval> for PackedJet<I> {
     }
 
     #[inline(always)]
+    fn accumulate_two(self, Aligned(sum): &mut Aligned, [a, b]: [&Balls; 2], [c, d]: [&Balls; 2]) {
+        let mut own = *sum;
+        own.add_product(self.cpu, a, b);
+        own.add_product(self.cpu, c, d);
+        *sum = own;
+    }
+
+    #[inline(always)]
     fn take(self, Aligned(sum): &mut Aligned, terms: usize, total: &mut Balls) {
         (*total, *sum) = (sum.total(self.cpu, terms), BallSum::EMPTY);
     }

@@ -12,34 +12,50 @@ use crate::Result;
 use crate::field::expander::STRETCHES;
 use crate::field::{Algebra, Program, Series, Tape};
 use crate::flow::CUTS;
-use crate::interval::simd::{Balls, Instructions, on_best_cpu};
+use crate::interval::simd::{Balls, Instructions, Portable, on_best_cpu};
 use crate::interval::{Interval, IntervalScalar};
 use crate::monomials::Monomials;
 
-/// Runs the recurrences of x(t + σθ) for the time unit σ, from the variables followed by the parameters.
-///
-/// A `spare` series, from an earlier run of at least this order, saves allocating one.
-pub(super) fn expand<S: IntervalScalar, A: Algebra<S>>(
-    algebra: &A,
-    (tape, constants, unit): (&Arc<Tape>, &[S], f64),
-    time: A::Value,
-    inputs: Vec<A::Value>,
-    (order, spare): (usize, Option<Series<A::Value>>),
-) -> Result<Series<A::Value>> {
-    let mut program = Program::new(algebra, tape, constants, order);
-    program.set_unit(algebra, unit);
-    let mut series = spare.unwrap_or_else(|| program.new_series(None));
-    *program.time(&mut series) = time;
-    for (index, input) in inputs.into_iter().enumerate() {
-        *program.input(&mut series, index) = input;
-    }
-    program.expand(algebra, &mut series, order)?;
-    Ok(series)
+/// The recurrences of x(t + σθ) for the time unit σ, with room for their terms up to an order.
+pub(super) struct Recurrences<V> {
+    program: Program<V>,
+    pub(super) series: Series<V>,
+    order: usize,
+    unit: f64,
 }
 
-/// The storage of the last series, with the highest order that it has room for. It lasts from step to step.
+impl<V: Clone> Recurrences<V> {
+    pub(super) fn new<S: IntervalScalar>(
+        algebra: &impl Algebra<S, Value = V>,
+        (tape, constants): (&Arc<Tape>, &[S]),
+        order: usize,
+    ) -> Self {
+        let program = Program::new(algebra, tape, constants, order);
+        Self { series: program.new_series(None), program, order, unit: 1.0 }
+    }
+
+    /// Runs them from the variables followed by the parameters.
+    pub(super) fn expand<S: IntervalScalar>(
+        &mut self,
+        algebra: &impl Algebra<S, Value = V>,
+        (time, inputs): (V, Vec<V>),
+        (unit, order): (f64, usize),
+    ) -> Result<()> {
+        if unit != self.unit {
+            self.program.set_unit(algebra, unit);
+            self.unit = unit;
+        }
+        *self.program.time(&mut self.series) = time;
+        for (index, input) in inputs.into_iter().enumerate() {
+            *self.program.input(&mut self.series, index) = input;
+        }
+        self.program.expand(algebra, &mut self.series, order)
+    }
+}
+
+/// The recurrences of one field, which last from step to step.
 #[derive(Default)]
-pub(super) struct SeriesRoom(Option<(usize, Series<Vec<Balls>>)>);
+pub(super) struct SeriesRoom(Option<Recurrences<Vec<Balls>>>);
 
 /// Where a series starts.
 pub(super) struct Origin {
@@ -68,11 +84,20 @@ impl Origin {
         order: usize,
         room: &'a mut SeriesRoom,
     ) -> Result<&'a Series<Vec<Balls>>> {
-        let (field, monomials) = ((&self.tape, &self.constants[..], unit), &*self.monomials);
-        let (capacity, spare) = room.0.take().filter(|spare| spare.0 >= order).unzip();
-        let (time, extent) = (vec![time], (order, spare));
-        let series = on_best_cpu!(cpu => expand(&Truncated::split(PackedJet { cpu, lanes }, monomials), field, time, inputs, extent));
-        Ok(&room.0.insert((capacity.unwrap_or(order), series?)).1)
+        on_best_cpu!(cpu => self.expand_with(PackedJet { cpu, lanes }, (vec![time], inputs), (unit, order), room))
+    }
+
+    fn expand_with<'a>(
+        &self,
+        arithmetic: PackedJet<impl Instructions>,
+        start: (Vec<Balls>, Vec<Vec<Balls>>),
+        (unit, order): (f64, usize),
+        room: &'a mut SeriesRoom,
+    ) -> Result<&'a Series<Vec<Balls>>> {
+        let algebra = Truncated::split(arithmetic, &self.monomials);
+        room.0.take_if(|kept| kept.order < order);
+        let kept = room.0.get_or_insert_with(|| Recurrences::new(&algebra, (&self.tape, &self.constants), order));
+        kept.expand(&algebra, start, (unit, order)).map(|()| &kept.series)
     }
 }
 
@@ -115,11 +140,12 @@ impl TimeSeries {
     pub(super) fn new(origin: &Origin, unit: f64, order: usize, room: &mut SeriesRoom) -> Result<Self> {
         let series =
             origin.expand((1, unit), (Balls::splat(origin.time), origin.packed_inputs(0).collect()), order, room)?;
-        let (length, count) = (origin.length(), order + 2);
-        let mut terms = vec![Balls::splat(Interval::point(0.0)); origin.tape.dimension() * length * count];
-        for (variable, terms) in terms.chunks_exact_mut(length * count).enumerate() {
-            for (k, value) in series.head(variable, order + 1).iter().enumerate() {
-                terms[k..].iter_mut().step_by(count).zip(value).for_each(|(term, value)| *term = *value);
+        let (n, length, zero) = (origin.tape.dimension(), origin.length(), Balls::splat(Interval::point(0.0)));
+        let mut terms = Vec::with_capacity(n * length * (order + 2));
+        for values in (0..n).map(|variable| series.head(variable, order + 1)) {
+            for place in 0..length {
+                terms.extend(values.iter().map(|value| *value.get(place).unwrap_or(&zero)));
+                terms.push(zero);
             }
         }
         Ok(Self { terms, order, unit })
@@ -148,7 +174,7 @@ impl TimeSeries {
         let (n, length, order) = (origin.tape.dimension(), origin.length(), self.order + 1);
         let times = lanes(sweep.thetas.map(|theta| theta * Interval::point(self.unit) + origin.time));
         let weights = lanes(std::array::from_fn(|i| Interval::point(1.0 - CUTS[i]).powi(order as u32)));
-        let widen = |(entry, &pad): (&Balls, &f64)| on_best_cpu!(cpu => entry.widen(cpu, &Balls::from_points(&[pad])));
+        let widen = |(entry, &pad): (&Balls, &f64)| entry.widen(Portable, &Balls::from_points(&[pad]));
         let variables = sweep.entries.chunks_exact(length).zip(pads.chunks_exact(length));
         let variables = variables.map(|(entries, pads)| entries.iter().zip(pads).map(widen).collect());
         let inputs = variables.chain(origin.packed_inputs(n)).collect();
@@ -156,7 +182,7 @@ impl TimeSeries {
         let mut bounds = vec![Interval::point(0.0); n * length];
         for (variable, bounds) in bounds.chunks_exact_mut(length).enumerate() {
             for (bound, term) in bounds.iter_mut().zip(series.at(variable, order)) {
-                *bound = on_best_cpu!(cpu => term.weighted_size(cpu, &weights));
+                *bound = term.weighted_size(Portable, &weights);
             }
         }
         Ok(bounds)

@@ -135,3 +135,9 @@ pub(crate) fn write_identity<S: IntervalScalar>(entries: &mut [S], n: usize) {
     entries.iter_mut().for_each(S::clear);
     entries.iter_mut().step_by(n + 1).for_each(|entry| *entry = S::one());
 }
+
+/// The box around c + Σ [−1, 1]·gₖ, for the columns c, g₁, g₂, ….
+pub(crate) fn ranges_of_form<S: IntervalScalar>(form: &DMatrix<S>) -> Vec<S> {
+    let range = |i: usize| (1..form.ncols()).fold(form[(i, 0)].clone(), |sum, k| sum + form[(i, k)].symmetric());
+    (0..form.nrows()).map(range).collect()
+}

@@ -70,6 +70,29 @@ impl<S: IntervalScalar> Sliding<S> {
     }
 }
 
+/// The rows that take Dφ at the crossing to the derivatives of the image, the return time and the local coordinates.
+pub(super) fn sliding_rows<S: IntervalScalar>(
+    velocity: &[S],
+    gradient: &[S],
+    local: Option<&DMatrix<S>>,
+) -> Result<DMatrix<S>> {
+    let Sliding { projection, timing, .. } = Sliding::new(velocity, gradient)?;
+    let turned = local.map(|a| linalg::product(a, &projection));
+    Ok(stack(&[&projection, &timing].into_iter().chain(&turned).collect::<Vec<_>>()))
+}
+
+/// Cuts those rows times Dφ into the derivatives along the first `directions` columns, and along the rest.
+pub(super) fn split_derivatives<S: IntervalScalar>(
+    all: &DMatrix<S>,
+    (n, directions): (usize, usize),
+    local: Option<&DMatrix<S>>,
+) -> [MapDerivative<S>; 2] {
+    [(0, directions), (directions, all.ncols() - directions)].map(|(first, count)| {
+        let block = |top: usize, rows: usize| all.view((top, first), (rows, count)).into_owned();
+        MapDerivative { state: block(0, n), return_time: block(n, 1), local: local.map(|a| block(n + 1, a.nrows())) }
+    })
+}
+
 /// The derivatives with respect to the initial state and to the parameters. `state` encloses the image.
 pub(super) fn differentiate<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>>(
     window: &mut Window<'_, S, D, WithDerivative<S, X>>,
@@ -78,10 +101,7 @@ pub(super) fn differentiate<S: IntervalScalar, D: Dimension, X: RepresentableSet
     local: Option<&DMatrix<S>>,
 ) -> Result<[MapDerivative<S>; 2]> {
     let (n, velocity, gradient) = (state.len(), window.velocity(times, state)?, section.gradient(state)?);
-    let Sliding { projection, timing, .. } = Sliding::new(velocity.as_slice(), gradient.as_slice())?;
-    let turned = local.map(|a| linalg::product(a, &projection));
-    let rows = stack(&[&projection, &timing].into_iter().chain(&turned).collect::<Vec<_>>());
-
+    let rows = sliding_rows(velocity.as_slice(), gradient.as_slice(), local)?;
     let mut hull: Option<DMatrix<S>> = None;
     window.before(times).sweep(times, |cursor, part| {
         let (set, step) = cursor.step(part)?;
@@ -90,11 +110,7 @@ pub(super) fn differentiate<S: IntervalScalar, D: Dimension, X: RepresentableSet
         Ok(())
     })?;
     let hull = hull.ok_or_else(|| Error::new(ErrorKind::Inconsistent, "the return time is empty"))?;
-    let directions = window.cursor.set().directions();
-    Ok([(0, directions), (directions, hull.ncols() - directions)].map(|(first, count)| {
-        let block = |top: usize, rows: usize| hull.view((top, first), (rows, count)).into_owned();
-        MapDerivative { state: block(0, n), return_time: block(n, 1), local: local.map(|a| block(n + 1, a.nrows())) }
-    }))
+    Ok(split_derivatives(&hull, (n, window.cursor.set().directions()), local))
 }
 
 impl<S: IntervalScalar> MapDerivative<S> {

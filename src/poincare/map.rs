@@ -9,7 +9,7 @@ use super::approach::approach;
 use super::chart::Transform;
 use super::derivative::differentiate;
 use super::projection::Position;
-use super::search::{Crossing, Search};
+use super::search::{Crossing, Search, Standing};
 use super::start::Departure;
 use super::stroboscopic;
 use super::window::Window;
@@ -49,6 +49,33 @@ pub struct PoincareMap<S, D, P> {
 
 /// An image, with the set from which it was read.
 type Arrived<S, D, X> = (Image<S, D>, Arrival<S, D, X>);
+
+/// How far a search for the last crossing has got.
+#[derive(Clone, Debug)]
+pub(crate) struct Headway<S> {
+    pub(super) standing: Standing<S>,
+    pub(super) remaining: usize,
+    pub(super) starts_on_section: bool,
+}
+
+/// How far a map has got. What holds there of a set holds of each of its parts.
+#[derive(Clone, Debug)]
+pub(crate) enum Waypoint<S> {
+    Start,
+    /// For a time map, a point of time since the start.
+    Elapsed(S),
+    Search(Headway<S>),
+}
+
+impl<S> Waypoint<S> {
+    pub(crate) fn elapsed(&self) -> Option<&S> {
+        if let Self::Elapsed(elapsed) = self { Some(elapsed) } else { None }
+    }
+
+    pub(super) fn headway(&self) -> Option<&Headway<S>> {
+        if let Self::Search(headway) = self { Some(headway) } else { None }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Options<S> {
@@ -219,9 +246,13 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
 
     /// Encloses the image of the set and the return time, which proves that the map is defined on all of it.
     pub fn apply<X: RepresentableSet<S, D>>(&self, set: &X) -> Result<Image<S, D>> {
+        self.apply_from(set, &Waypoint::Start)
+    }
+
+    pub(crate) fn apply_from<X: RepresentableSet<S, D>>(&self, set: &X, from: &Waypoint<S>) -> Result<Image<S, D>> {
         match self.section.period() {
-            Some(period) => self.run_period(set, period, |_, _| ()),
-            None => self.run(set, |_, _| Ok(())),
+            Some(period) => self.run_period((set, from), period, |_, _| ()),
+            None => self.run((set, from), |_, _| Ok(())),
         }
     }
 
@@ -239,21 +270,31 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
     /// # Ok::<(), flowbox::Error>(())
     /// ```
     pub fn differentiate<X: RepresentableSet<S, D>>(&self, set: &WithDerivative<S, X>) -> Result<Image<S, D>> {
+        self.differentiate_from(set, &Waypoint::Start)
+    }
+
+    pub(crate) fn differentiate_from<X: RepresentableSet<S, D>>(
+        &self,
+        set: &WithDerivative<S, X>,
+        from: &Waypoint<S>,
+    ) -> Result<Image<S, D>> {
         let local = self.options.transform.as_ref().map(|transform| &transform.matrix);
-        // Those by the parameters would lack the term ∂α/∂p, or ∂T/∂p.
-        let known = |[by_state, by_parameters]: [_; 2]| {
-            [Some(by_state), (!self.section.moves_with_parameters()).then_some(by_parameters)]
-        };
+        let known = |derivatives| self.known_derivatives(derivatives);
         if let Some(period) = self.section.period() {
-            return self.run_period(set, period, |end, image| {
+            return self.run_period((set, from), period, |end, image| {
                 image.derivatives = known(stroboscopic::derivatives(end, local))
             });
         }
-        self.run(set, |window, image| {
+        self.run((set, from), |window, image| {
             image.derivatives =
                 known(differentiate(window, &self.section, (&image.state(), &image.return_time), local)?);
             Ok(())
         })
+    }
+
+    /// Those by the parameters would lack the term ∂α/∂p, or ∂T/∂p, if the section moves with them.
+    pub(super) fn known_derivatives<T>(&self, [by_state, by_parameters]: [T; 2]) -> [Option<T>; 2] {
+        [Some(by_state), (!self.section.moves_with_parameters()).then_some(by_parameters)]
     }
 
     pub(super) fn check(&self, set: &impl RepresentableSet<S, D>) -> Result<()> {
@@ -275,13 +316,13 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
 
     fn run_period<X: RepresentableSet<S, D>>(
         &self,
-        set: &X,
+        (set, from): (&X, &Waypoint<S>),
         period: &Period<S>,
         finish: impl FnOnce(&X, &mut Image<S, D>),
     ) -> Result<Image<S, D>> {
         self.check(set)?;
         let (Options { start_time, transform, .. }, time) = (&self.options, self.duration(period)?);
-        let end = self.solver.flow(set, start_time.clone(), time.clone() + start_time)?;
+        let end = self.solver.flow_from((set, from.elapsed()), start_time.clone(), &(time.clone() + start_time))?;
         let mut image = stroboscopic::image(&end, time, transform.as_ref())?;
         finish(&end, &mut image);
         finite(image)
@@ -289,21 +330,34 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
 
     fn run<X: RepresentableSet<S, D>>(
         &self,
-        set: &X,
+        (set, from): (&X, &Waypoint<S>),
         finish: impl FnOnce(&mut Window<'_, S, D, X>, &mut Image<S, D>) -> Result<()>,
     ) -> Result<Image<S, D>> {
         self.check(set)?;
         let cursor = Cursor::new(&self.solver, set.clone(), self.options.start_time.clone(), false)?;
         let mut search = Search::new(Window { cursor, base: None }, &self.section);
         let complete = || {
-            let start = self.start_of(set)?;
-            search.depart(start)?;
-            let (image, _) = self.last_crossing(&mut search, &mut { self.options.iterations })?;
-            let mut image = Image { starts_on_section: start.is_on_section(), ..image };
+            let (mut remaining, starts_on_section) = self.begin(&mut search, set, from.headway())?;
+            let mut image = Image { starts_on_section, ..self.last_crossing(&mut search, &mut remaining)?.0 };
             finish(&mut search.window, &mut image)?;
             finite(image)
         };
         complete().map_err(|error| search.window.cursor.blame(error))
+    }
+
+    /// Readies a search. Returns how many crossings remain, and whether the set started on the section.
+    pub(super) fn begin<X: RepresentableSet<S, D>>(
+        &self,
+        search: &mut Search<'_, S, D, X, P>,
+        set: &X,
+        headway: Option<&Headway<S>>,
+    ) -> Result<(usize, bool)> {
+        if let Some(headway) = headway {
+            search.resume(set.clone(), &headway.standing);
+            return Ok((headway.remaining, headway.starts_on_section));
+        }
+        let start = self.start_of(set)?;
+        search.depart(start).map(|()| (self.options.iterations, start.is_on_section()))
     }
 
     /// `remaining` counts down the crossings that count.

@@ -28,7 +28,10 @@ pub(crate) fn stack<S: IntervalScalar>(parts: &[&DMatrix<S>]) -> DMatrix<S> {
 }
 
 /// Narrows a box to where α can vanish, by a Newton step in the variable on which α depends most.
-fn contract<S: IntervalScalar, D: Dimension>(section: &impl Section<S, D>, x: &mut Vector<S, D>) -> Result<()> {
+pub(super) fn contract<S: IntervalScalar, D: Dimension>(
+    section: &impl Section<S, D>,
+    x: &mut Vector<S, D>,
+) -> Result<()> {
     let (gradient, middle) = (section.gradient(x)?, x.map(|side| side.midpoint()));
     let Some(i) = directions::steepest(gradient.as_slice(), x.as_slice()) else { return Ok(()) };
     let others = (0..x.len())

@@ -65,6 +65,15 @@ impl<S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Window<'_, S, D
         Ok(())
     }
 
+    /// The return time as far as boxes show it, if one step holds the crossing, and else as far as the set does.
+    pub(super) fn narrow_times(&mut self, section: &impl Section<S, D>, crossing: &Crossing<S, D>) -> Result<S> {
+        if !self.cursor.holds_at(&crossing.times) {
+            return Ok(self.arrive(section, crossing)?.times);
+        }
+        let mut crossing = crossing.clone();
+        self.refine_on_boxes(section, &mut crossing).map(|()| crossing.times)
+    }
+
     /// The arguments of `computePoincareMap` for this crossing.
     pub(super) fn arrive(
         &mut self,

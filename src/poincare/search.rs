@@ -37,10 +37,15 @@ pub(super) struct Search<'a, S: IntervalScalar, D: Dimension, X, P> {
     /// log₂ of the set's width at the start.
     initial_width: f64,
     tube: Vector<S, D>,
-    /// If it holds of the set after a step outside a crossing, the search ends with an error and says where it `paused`.
-    pub(super) pause: Option<&'a dyn Fn(&X) -> bool>,
+    /// If it holds after a step outside a crossing, the search ends with an error and says where it `paused`.
+    pub(super) pause: Option<&'a Pause<'a, S, X>>,
     pub(super) paused: Option<Standing<S>>,
+    /// Whether it goes only up to a crossing, and ends with an error when it `has_halted` there.
+    pub(super) halts: bool,
+    pub(super) has_halted: bool,
 }
+
+type Pause<'a, S, X> = dyn Fn(&X, &Standing<S>) -> bool + 'a;
 
 /// All that a search knows between crossings, when everything up to the set's own time is settled.
 #[derive(Clone, Debug)]
@@ -60,6 +65,7 @@ pub(super) struct Standing<S> {
 /// | `Short` | no | α has the sign of −α′ at the end | no zero of α |
 /// | `Begins` | no | α has the sign of −α′ at the start | at most one zero for each solution |
 /// | `Continues` | yes | α′ keeps its sign | with the earlier segments, at most one zero for each solution |
+/// | `Ahead` | no | α′ has the sign that counts, and the search halts | anything: it is not settled |
 /// | `Unknown` | either | none of these | anything: it must be halved |
 ///
 /// `end` is whether α is positive at the end of the segment, if it has one sign there.
@@ -70,6 +76,7 @@ enum Case<S> {
     Short { rising: bool },
     Begins { rate: S, end: Option<bool> },
     Continues { rate: S, end: Option<bool> },
+    Ahead,
     Unknown,
 }
 
@@ -90,6 +97,8 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
             open: None,
             pause: None,
             paused: None,
+            halts: false,
+            has_halted: false,
             waiting_since: (S::zero(), 0),
             tube,
         }
@@ -141,11 +150,15 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
 
     fn check_pause(&mut self) -> Result<()> {
         let cursor = &self.window.cursor;
-        if self.open.is_some() || self.from != *cursor.now() || !self.pause.is_some_and(|pause| pause(cursor.set())) {
+        let Some(pause) = self.pause.filter(|_| self.open.is_none() && self.from == *cursor.now()) else {
+            return Ok(());
+        };
+        let standing =
+            Standing { now: self.from.clone(), side: self.side, waiting_since: self.waiting_since.0.clone() };
+        if !pause(cursor.set(), &standing) {
             return Ok(());
         }
-        self.paused =
-            Some(Standing { now: self.from.clone(), side: self.side, waiting_since: self.waiting_since.0.clone() });
+        self.paused = Some(standing);
         Err(Error::new(ErrorKind::NoReturn, "the search has paused"))
     }
 
@@ -198,6 +211,9 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
         if self.side == Some(rising) {
             return Ok(Case::Past { rising });
         }
+        if self.halts {
+            return Ok(Case::Ahead);
+        }
         Ok(match (self.side, sign(&self.level_at(to)?)) {
             (_, end) if end == Some(!rising) => Case::Short { rising },
             (Some(_), end) => Case::Begins { rate, end },
@@ -208,7 +224,9 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
 
     /// Settles the segment up to `to`, or returns `false`.
     fn settle(&mut self, to: &S) -> Result<bool> {
-        self.side = match self.classify(to)? {
+        let case = self.classify(to)?;
+        self.has_halted = matches!(case, Case::Ahead);
+        self.side = match case {
             Case::Apart { end } => end,
             Case::WrongWay { rising } => self.side.filter(|&side| side == rising),
             Case::Past { rising } => Some(rising),
@@ -224,7 +242,7 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
                 }
                 end
             }
-            Case::Unknown => return Ok(false),
+            Case::Ahead | Case::Unknown => return Ok(false),
         };
         Ok(true)
     }
@@ -310,8 +328,16 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>, P: Section<
                 Err(error) if error.kind() == ErrorKind::Domain => Some(error),
                 Err(error) => return Err(error),
             };
-            if self.worth_halving(&to)? {
+            let now = self.window.cursor.now();
+            let is_near = self.has_halted && pace::is_near_enough([&self.from, &to], [now, &horizon]);
+            if !is_near && self.worth_halving(&to)? {
                 length = Some((to - &self.from).mul_power_of_two(-1).upper());
+            } else if self.has_halted {
+                if self.from != *self.window.cursor.now() {
+                    self.advance(self.from.clone())?;
+                    self.check_pause()?;
+                }
+                return Err(Error::new(ErrorKind::NoReturn, "the search has halted"));
             } else if self.from != *self.window.cursor.now() {
                 // A fresh expansion starts from the set itself, without the wrapping of the step so far.
                 self.advance(self.from.clone())?;

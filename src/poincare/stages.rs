@@ -5,7 +5,7 @@
 use nalgebra::DVector;
 
 use super::algorithms::Arrival;
-use super::map::finite;
+use super::map::{Headway, finite};
 use super::search::{Search, Standing};
 use super::window::Window;
 use super::{Image, PoincareMap, stroboscopic};
@@ -16,14 +16,6 @@ use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 use crate::section::Section;
 use crate::set::RepresentableSet;
-
-/// How far a map has got.
-#[derive(Clone, Debug)]
-pub(crate) struct Headway<S> {
-    standing: Standing<S>,
-    remaining: usize,
-    starts_on_section: bool,
-}
 
 /// A set from each of whose points the solution reaches its image after a short delay.
 pub(crate) struct Approach<S: IntervalScalar, D: Dimension, X> {
@@ -85,18 +77,12 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
         pause: &dyn Fn(&X) -> bool,
     ) -> Result<MapStage<S, D, X>> {
         self.check(set)?;
+        let pause = |set: &X, _: &Standing<S>| pause(set);
         let cursor = Cursor::new(&self.solver, set.clone(), self.options.start_time.clone(), false)?;
         let mut search = Search::new(Window { cursor, base: None }, &self.section);
-        let mut begin = || {
-            if let Some(headway) = headway {
-                search.resume(set.clone(), &headway.standing);
-                return Ok((headway.remaining, headway.starts_on_section));
-            }
-            let start = self.start_of(set)?;
-            search.depart(start).map(|()| (self.options.iterations, start.is_on_section()))
-        };
-        let (mut remaining, starts_on_section) = begin().map_err(|error| search.window.cursor.blame(error))?;
-        search.pause = Some(pause);
+        let begun = self.begin(&mut search, set, headway);
+        let (mut remaining, starts_on_section) = begun.map_err(|error| search.window.cursor.blame(error))?;
+        search.pause = Some(&pause);
         let arrived = self.last_crossing(&mut search, &mut remaining);
         if let Some(standing) = search.paused.take() {
             let headway = Headway { standing, remaining, starts_on_section };

@@ -131,7 +131,7 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
         let goal = Goal::new(region, move |piece| prover.examine(piece, &conditions, when));
         Ok(goal.with_suspect(move |region| {
             let is_open =
-                !searcher.plainly(region, &wanted, when).is_ok_and(|found| found.0.verdict() != Verdict::Undecided);
+                !searcher.at_first(region, &wanted, when).is_ok_and(|found| found.verdict() != Verdict::Undecided);
             is_open.then(|| suspect::search(searcher.solver, (region, &searcher.end), &wanted, when))
         }))
     }
@@ -181,6 +181,13 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
         watch.obstacle.filter(|_| verdict == Verdict::Undecided).map_or(Ok(found), Err)
     }
 
+    /// The same finding, but where richer sets can follow, the set does not crawl on once it has wrapped.
+    fn at_first(&self, piece: &Region<S, D>, conditions: &[Condition<S>], when: When) -> Result<Finding> {
+        let solver =
+            &if self.set.is_none() && !is_point(piece) { self.solver.impatient() } else { self.solver.clone() };
+        Ok(FlowProver { solver, end: self.end.clone(), set: self.set }.plainly(piece, conditions, when)?.0)
+    }
+
     /// Whether the conditions hold at the end, judged with each final state as a function of its initial one.
     fn holds_jointly(&self, piece: &Region<S, D>, conditions: &[Condition<S>]) -> Result<bool> {
         let (kind, initial) = (self.set.unwrap_or_default(), piece.hull());
@@ -215,7 +222,7 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
     }
 
     fn examine(&self, piece: &Region<S, D>, conditions: &[Condition<S>], when: When) -> Result<Finding> {
-        let found = self.plainly(piece, conditions, when).map(|found| found.0);
+        let found = self.at_first(piece, conditions, when);
         if !found.as_ref().map_or_else(refine::is_curable, |finding| finding.verdict() == Verdict::Undecided) {
             return found;
         }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::choice::cuts;
 use super::subdivision::Subdivision;
 use crate::field::Verdict;
 use crate::interval::IntervalScalar;
@@ -96,6 +97,8 @@ impl<S, D> Outcome<S, D> {
 /// Proposes the coordinates of a point of a region at which the goal is most likely to be false.
 type Suspect<'a, S, D> = dyn Fn(&Region<S, D>) -> Option<Vec<f64>> + Send + Sync + 'a;
 type Test<'a, S, D> = dyn Fn(&Region<S, D>) -> Result<Finding> + Send + Sync + 'a;
+/// A cheap test of a cell of the given split, which may have nothing to say.
+type Shortcut<'a, S, D> = dyn Fn(&Region<S, D>, &[usize]) -> Result<Option<Finding>> + Send + Sync + 'a;
 
 /// A statement about every point of a region, to be proved by adaptive subdivision on rayon's threads.
 ///
@@ -124,6 +127,7 @@ pub struct Goal<'a, S, D> {
     pub(super) max_pieces: usize,
     pub(super) seeks_counterexample: bool,
     test: Box<Test<'a, S, D>>,
+    shortcut: Option<Box<Shortcut<'a, S, D>>>,
     pub(super) suspect: Option<Box<Suspect<'a, S, D>>>,
 }
 
@@ -148,12 +152,21 @@ impl<'a, S: IntervalScalar, D: Dimension> Goal<'a, S, D> {
             max_pieces: 1_000_000,
             seeks_counterexample: true,
             test: Box::new(test),
+            shortcut: None,
             suspect: None,
         }
     }
 
     pub(super) fn with_suspect(self, suspect: impl Fn(&Region<S, D>) -> Option<Vec<f64>> + Send + Sync + 'a) -> Self {
         Self { suspect: Some(Box::new(suspect)), ..self }
+    }
+
+    /// A cell of the split for which `shortcut` shows the goal to hold is not tested.
+    pub(super) fn with_shortcut(
+        self,
+        shortcut: impl Fn(&Region<S, D>, &[usize]) -> Result<Option<Finding>> + Send + Sync + 'a,
+    ) -> Self {
+        Self { shortcut: Some(Box::new(shortcut)), ..self }
     }
 
     /// Starts from this many equal pieces along each side.
@@ -178,7 +191,10 @@ impl<'a, S: IntervalScalar, D: Dimension> Goal<'a, S, D> {
 
     /// Tests one piece.
     pub fn examine(&self, piece: &Region<S, D>) -> Result<Finding> {
-        (self.test)(piece)
+        let shortcut =
+            self.shortcut.as_ref().filter(|_| cuts::is_cell(piece.ranges(), self.region.ranges(), &self.split));
+        let found = shortcut.map(|shortcut| shortcut(piece, &self.split)).transpose()?.flatten();
+        found.filter(|found| found.verdict == Verdict::Yes).map_or_else(|| (self.test)(piece), Ok)
     }
 
     /// Bisects until every piece is settled, a counterexample is validated, or a piece resists.

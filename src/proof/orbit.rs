@@ -69,7 +69,7 @@ impl<S: IntervalScalar, D: Dimension> PeriodicOrbit<S, D> {
             period += leg.duration;
         }
         let point = |index: usize| &points[cycle.place(index)];
-        let factor = |i: usize| cycle.legs.restrict(cycle.legs.differentiate(i, point(i))?.1, point(i), point(i + 1));
+        let factor = |i: usize| cycle.legs.restrict(cycle.derivative(i, point(i))?, point(i), point(i + 1));
         let factors = (0..cycle.count).map(factor).collect::<Result<Vec<_>>>()?;
         let multipliers = match factors[0].nrows() {
             0 => Vec::new(),

@@ -1,6 +1,6 @@
 //! Goals about the image and the derivative of a Poincaré map.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::DMatrix;
 
@@ -12,10 +12,10 @@ use crate::field::{Condition, Evaluator, Verdict};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, to_dynamic};
 use crate::poincare::{Approach, Image, PoincareMap};
-use crate::refine::{Mapped, is_curable};
+use crate::refine::{Mapped, is_curable, unless_curable};
 use crate::section::{Section, TangentSpace};
 use crate::set::{AnySet, Region, SetKind, WithDerivative};
-use crate::{Error, ErrorKind, Result};
+use crate::{Convoy, Error, ErrorKind, Result};
 
 /// Makes [`Goal`]s about one Poincaré map. A proved goal also proves that the map is smooth on the whole region.
 ///
@@ -48,15 +48,28 @@ pub(super) fn judge<S: IntervalScalar>(margins: impl IntoIterator<Item = (Verdic
     Finding::new(all, blur)
 }
 
+/// Each condition on a box around the image of a piece, with its margin.
+fn assess<S: IntervalScalar, D: Dimension>(
+    conditions: &[Condition<S>],
+    piece: &Region<S, D>,
+    image: &[S],
+) -> Result<Vec<(Verdict, S)>> {
+    let (initial, on_image) =
+        (piece.hull(), |function: &Evaluator<S>| Ok(function.value(&S::zero(), image)?[0].clone()));
+    conditions.iter().map(|condition| condition.assess(Some(initial.as_slice()), on_image)).collect()
+}
+
 /// DP·`vectors`, at every point of the set.
 fn derivative_along<S: IntervalScalar, D: Dimension>(
     map: &PoincareMap<S, D, impl Section<S, D>>,
     set: AnySet<S, D>,
     vectors: &DMatrix<S>,
 ) -> Result<DMatrix<S>> {
-    let image = map.differentiate(&WithDerivative::along(set, vectors)?)?;
-    let missing = || Error::new(ErrorKind::Inconsistent, "the derivative is missing");
-    Ok(image.derivative().ok_or_else(missing)?.state().clone())
+    derivative_of(&map.differentiate(&WithDerivative::along(set, vectors)?)?).cloned()
+}
+
+fn derivative_of<S: IntervalScalar, D: Dimension>(image: &Image<S, D>) -> Result<&DMatrix<S>> {
+    Ok(image.derivative().ok_or_else(|| Error::new(ErrorKind::Inconsistent, "the derivative is missing"))?.state())
 }
 
 /// Σₖ qₖ(aₖᵢaₖⱼ − bₖᵢbₖⱼ), with squares on the diagonal.
@@ -91,6 +104,8 @@ pub(super) fn judge_cone<S: IntervalScalar>(q: &[S], a: &DMatrix<S>, b: &DMatrix
 
 impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S, D, P> {
     /// A prover that represents pieces by the default set and, for the image of a large one, also by polynomial sets.
+    ///
+    /// The cells of a fine split are first tried in a [`Convoy`].
     pub fn new(map: &'a PoincareMap<S, D, P>) -> Self {
         Self { map: map.by_ref(), set: SetKind::default(), refines: true }
     }
@@ -112,14 +127,36 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         Ok(self.map.clone().with_start(self.map.start(region)?))
     }
 
+    /// A shortcut by which `test` judges a cell of a split from its image in a convoy, or from its derivative there.
+    fn by_convoy<T>(
+        &self,
+        (map, region): (&PoincareMap<S, D, &'a P>, &Region<S, D>),
+        differentiates: bool,
+        test: T,
+    ) -> impl Fn(&Region<S, D>, &[usize]) -> Result<Option<Finding>> + Send + Sync + use<'a, S, D, P, T>
+    where
+        T: Fn(&Region<S, D>, &Image<S, D>) -> Result<Finding> + Send + Sync + 'a,
+    {
+        let (map, region, refines, convoy) = (map.clone(), region.clone(), self.refines, OnceLock::new());
+        move |piece, split| {
+            let make = || Convoy::of_map(map.clone(), (&region, split), differentiates).ok().filter(|_| refines);
+            let Some(convoy) = convoy.get_or_init(make) else { return Ok(None) };
+            convoy.carried(piece)?.map_or(Ok(None), |image| unless_curable(test(piece, &image)))
+        }
+    }
+
     /// The goal that `first` decides or, where it cannot, that `second` passes on the images of polynomial sets.
+    ///
+    /// `on_box` judges the image of a cell in a convoy.
     fn on_image(
         &self,
         region: &Region<S, D>,
         first: impl Fn(&PoincareMap<S, D, &'a P>, &Region<S, D>) -> Result<Finding> + Send + Sync + 'a,
         second: impl Fn(&Region<S, D>, &Image<S, D>, &Approach<S, D, AnySet<S, D>>) -> Result<Verdict> + Send + Sync + 'a,
+        on_box: impl Fn(&Region<S, D>, &Image<S, D>) -> Result<Finding> + Send + Sync + 'a,
     ) -> Result<Goal<'a, S, D>> {
         let (map, refines) = (self.map_from(region)?, self.refines);
+        let shortcut = self.by_convoy((&map, region), false, on_box);
         let solver = if refines { map.solver().impatient() } else { map.solver().clone() };
         let mapped = Mapped(map.with_solver(solver));
         Ok(Goal::new(region, move |piece| {
@@ -129,12 +166,13 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
                 return Ok(Finding::new(Verdict::Yes, found.map_or(f64::MAX, |finding| finding.blur())));
             }
             found
-        }))
+        })
+        .with_shortcut(shortcut))
     }
 
     /// The goal that the conditions hold at the image of every point.
     pub fn image(&self, region: &Region<S, D>, conditions: &[Condition<S>]) -> Result<Goal<'a, S, D>> {
-        let (conditions, again, set) = (conditions.to_vec(), conditions.to_vec(), self.set);
+        let ([conditions, again, on_boxes], set) = ([(); 3].map(|()| conditions.to_vec()), self.set);
         let on_the_set = move |piece: &Region<S, D>, image: &Image<S, D>, approach: &Approach<S, D, _>| {
             let range = |function: &Evaluator<S>| {
                 let on_box = function.value(&S::zero(), image.sides())?[0].clone();
@@ -145,10 +183,8 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
             found.try_fold(Verdict::Yes, |all, found| Ok(all.and(found?.0)))
         };
         let first = move |map: &PoincareMap<S, D, &'a P>, piece: &Region<S, D>| {
-            let (initial, image) = (piece.hull(), map.apply(&set.enclose(piece)?)?.state());
-            let on_image = |function: &Evaluator<S>| Ok(function.value(&S::zero(), image.as_slice())?[0].clone());
-            let found = conditions.iter().map(|condition| condition.assess(Some(initial.as_slice()), on_image));
-            let mut found = found.collect::<Result<Vec<_>>>()?;
+            let image = map.apply(&set.enclose(piece)?)?.state();
+            let mut found = assess(&conditions, piece, image.as_slice())?;
             correlate(piece, (&conditions, &mut found), |vectors| {
                 let center = to_dynamic(&map.apply(&set.enclose(&piece.middle())?)?.state());
                 let derivative = derivative_along(map, set.enclose(piece)?, vectors)?;
@@ -156,7 +192,9 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
             })?;
             Ok(judge(found))
         };
-        self.on_image(region, first, on_the_set)
+        let on_the_box =
+            move |piece: &Region<S, D>, image: &Image<S, D>| Ok(judge(assess(&on_boxes, piece, image.sides())?));
+        self.on_image(region, first, on_the_set, on_the_box)
     }
 
     /// The goal that functions of the image are all positive. `margins` encloses their values on a box.
@@ -168,9 +206,9 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         let test = Arc::new(move |image: &Image<S, D>| {
             Ok(judge(margins(image.sides())?.into_iter().map(|margin| (Verdict::positive(&margin), margin))))
         });
-        let (again, set) = (Arc::clone(&test), self.set);
+        let (again, on_box, set) = (Arc::clone(&test), Arc::clone(&test), self.set);
         let first = move |map: &PoincareMap<S, D, &'a P>, piece: &Region<S, D>| test(&map.apply(&set.enclose(piece)?)?);
-        self.on_image(region, first, move |_, image, _| Ok(again(image)?.verdict()))
+        self.on_image(region, first, move |_, image, _| Ok(again(image)?.verdict()), move |_, image| on_box(image))
     }
 
     /// The cone condition for Q = diag(`q`): vᵀ(DPᵀQ DP − Q)v > 0 at every point, for every v ≠ 0 with ∇α·v = 0 there.
@@ -179,9 +217,15 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     pub fn cone(&self, region: &Region<S, D>, q: &[S]) -> Result<Goal<'a, S, D>> {
         check_size("the cone", q.len(), self.map.solver().field()?.dimension())?;
         let (map, set, q) = (self.map_from(region)?, self.set, q.to_vec());
-        Ok(Goal::new(region, move |piece| {
+        let (section, form) = (*map.section(), q.clone());
+        let shortcut = self.by_convoy((&map, region), true, move |piece, image| {
+            let tangents = TangentSpace::new(section, &piece.hull())?.basis;
+            Ok(judge_cone(&form, &linalg::product(derivative_of(image)?, &tangents), &tangents))
+        });
+        let goal = Goal::new(region, move |piece| {
             let tangents = TangentSpace::new(map.section(), &piece.hull())?.basis;
             Ok(judge_cone(&q, &derivative_along(&map, set.enclose(piece)?, &tangents)?, &tangents))
-        }))
+        });
+        Ok(goal.with_shortcut(shortcut))
     }
 }

@@ -56,6 +56,14 @@ pub(crate) fn is_curable(error: &Error) -> bool {
     !matches!(error.kind(), ErrorKind::BadInput | ErrorKind::Inconsistent)
 }
 
+/// Nothing in place of a failure that another way may escape.
+pub(crate) fn unless_curable<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if is_curable(&error) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
 fn include<S, T: Enclosure<S>>(hull: &mut Option<T>, found: &T) {
     match hull {
         Some(hull) => hull.include(found),
@@ -102,7 +110,7 @@ trait Problem<S: IntervalScalar, D: Dimension, T>: Sync {
 /// assert!(refined.inner().and_then(|inner| inner[0]).is_some_and(|inner| inner.sup() > 0.475));
 /// # Ok::<(), flowbox::Error>(())
 /// ```
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 #[must_use]
 pub struct Refiner<'a> {
     excess: Option<f64>,

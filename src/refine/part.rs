@@ -115,7 +115,7 @@ impl<S: IntervalScalar, D: Dimension, T: Enclosure<S>> Part<S, D, T> {
             _ if !parts.is_empty() => Ok(PartFate::Replaced(parts)),
             (Ok(found), _) => Ok(PartFate::Enclosed(found)),
             (Err(_), Ok(found)) => Ok(PartFate::Enclosed(found.clone())),
-            (Err(cause), Err(_)) => Err(cause.with_context(&format!("even the tiny piece {} fails", cell.describe()))),
+            (Err(cause), Err(_)) => Err(cause.past_cutting(&format!("tiny piece {}", cell.describe()))),
         }
     }
 }

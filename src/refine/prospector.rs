@@ -96,8 +96,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
             false => Err(Error::new(ErrorKind::StepFailed, "the image overflows")),
         };
         let found = self.plain(&point).and_then(finite);
-        let found =
-            found.map_err(|error| error.with_context(&format!("even the one point {} fails", point.describe())))?;
+        let found = found.map_err(|error| error.past_cutting(&format!("one point {}", point.describe())))?;
         self.add(&found.state().iter().map(Attained::new).collect::<Vec<_>>());
         Ok(found.state().iter().map(S::approximate).collect())
     }
@@ -243,8 +242,8 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
                 break;
             }
             let Some(axis) = self.axis_to_cut(&cell) else {
-                let context = format!("even the tiny piece {} fails", cell.describe());
-                return cause.map_or(Ok(()), |cause| Err(cause.with_context(&context)));
+                let piece = format!("tiny piece {}", cell.describe());
+                return cause.map_or(Ok(()), |cause| Err(cause.past_cutting(&piece)));
             };
             let (failures, cost) = work::measure(|| {
                 if depth > 0 && depth.is_multiple_of(axes) {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::attained::{Attained, proves_excess};
 use super::cell::Cell;
-use super::choice::{RefinementPlan, Target, is_singular};
+use super::choice::{RefinementPlan, Target, is_singular, keeps_signs};
 use super::cover::Cover;
 use super::part::{Part, PartFate};
 use super::prospector::Prospector;
@@ -111,14 +111,14 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Run<'a, S, D, T> {
         if may_be_singular(first) || self.stack.iter().any(|part| may_be_singular(&part.fallback)) {
             self.dive(whole, work::of_seconds(SINGULAR_DIVE))?;
         }
+        let cover_along = |axes| Cover::new(whole, &axes).ok().filter(|cover| keeps_signs(whole, &cover.cell));
         let is_enough = |found: &&T| self.target.is_met(found.state(), self.prospector.attained());
         if let Some(found) = first.as_ref().ok().filter(is_enough) {
             self.stack.clear();
             self.keep(found, 1.0);
         } else if !can_curve {
             self.stack = root(whole).retry((whole.clone(), self.prospector.axis_to_cut(whole)), first.clone(), None)?;
-        } else if let Some(Ok(cover)) = self.prospect(Prospector::stretched_axes)?.map(|axes| Cover::new(whole, &axes))
-        {
+        } else if let Some(cover) = self.prospect(Prospector::stretched_axes)?.and_then(cover_along) {
             self.stack = root(&cover.cell).retry((cover.cell.clone(), None), first.clone(), None)?;
             self.prospector.work_in(Some(cover));
             self.finish()?;
@@ -170,7 +170,9 @@ impl Refiner<'_> {
         match left.iter().rev().find_map(|part| Some((part, part.fallback.as_ref().as_ref().err()?))) {
             None => left.iter().for_each(|part| part.fallback.iter().for_each(|found| run.keep(found, part.share))),
             Some((part, cause)) => {
-                let context = format!("the limit on work was reached on the piece {}", part.cell()?.describe());
+                let piece = part.cell()?.describe();
+                let context =
+                    format!("the limit on work was reached on the piece {piece}, after an attempt that held it failed");
                 let error =
                     of_whole(cause.clone().with_context(&context)).with_advice("raise max_work, or shrink the set");
                 // An affine set that was given up on may yet get through, however wide.

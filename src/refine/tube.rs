@@ -18,7 +18,8 @@ impl Refiner<'_> {
         &self,
         solver: &Solver<S, D>,
         region: &Region<S, D>,
-        [start, end]: [impl IntoScalar<S>; 2],
+        start: impl IntoScalar<S>,
+        end: impl IntoScalar<S>,
         slices: usize,
         mut visit: impl FnMut(&S, &[S]) -> Result<()>,
     ) -> Result<()> {

@@ -24,7 +24,7 @@ pub(crate) fn contraction<S: IntervalScalar>(c: &DMatrix<S>, jacobian: &DMatrix<
 /// Tries up to `attempts` growing boxes Z around the point z, for z − C·F(z) + (I − C·DF(Z))(Z − z) ⊂ int Z.
 pub(crate) fn isolate<S: IntervalScalar>(f: &dyn Residual<S>, near: &[S], attempts: usize) -> Result<Root<S>> {
     let z = middle(near);
-    let c = linalg::approximate_inverse(&f.jacobian(&choice::blurred(&z))?)?;
+    let c = choice::inverse_derivative(f, &z)?;
     let step: DVector<S> = -f.value_times(&c, &z)?;
     let mut change = step.clone();
     for _ in 0..attempts {

@@ -26,6 +26,11 @@ pub(crate) trait Residual<S: IntervalScalar> {
     /// DF on a box. Success shows that F is defined and continuously differentiable there.
     fn jacobian(&self, z: &[S]) -> Result<DMatrix<S>>;
 
+    /// DF at a point, if it can be had more cheaply in fewer bits.
+    fn rough_jacobian(&self, _z: &[S]) -> Option<DMatrix<S>> {
+        None
+    }
+
     /// C·F(z), which a function can often enclose without wrapping F(z) in a box first.
     fn value_times(&self, c: &DMatrix<S>, z: &[S]) -> Result<DVector<S>> {
         Ok(linalg::apply(c, self.value(z)?.as_slice()))

@@ -35,9 +35,4 @@ impl<S: IntervalScalar> Invariant<S> {
     pub fn parse(system: &Equations, equation: &str) -> Result<Self> {
         Ok(Self { level: system.level_function(equation)?, text: equation.into() })
     }
-
-    /// The equation, as it was written.
-    pub fn equation(&self) -> &str {
-        &self.text
-    }
 }

@@ -75,6 +75,12 @@ impl<S: IntervalScalar, D: Dimension> AffineSet<S, D> {
         }
     }
 
+    /// A tripleton around c + Σ [−1, 1]·gⱼ, where each point may take any members of those intervals.
+    pub(super) fn around(center: &Vector<S, D>, generators: DMatrix<S>) -> Self {
+        let region = Region::of(center, generators, None);
+        Self { region: None, keeps_edges: false, ..Self::new(&region, &[Motion::Orthogonal, Motion::Sheared]) }
+    }
+
     /// Roughly the images of the region's half-edges under the linear part of the flow, if they are still known.
     pub(super) fn edges(&self) -> Option<DMatrix<f64>> {
         let (n, columns) = (self.center.len(), self.weights.len() - 1);
@@ -131,7 +137,7 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for AffineSet<S, D>
         Ok(result)
     }
 
-    fn region(&self) -> Option<&Region<S, D>> {
+    fn unmoved_region(&self) -> Option<&Region<S, D>> {
         self.region.as_ref()
     }
 

@@ -80,6 +80,11 @@ pub(super) enum Inner<S: IntervalScalar, D: Dimension> {
 }
 
 impl<S: IntervalScalar, D: Dimension> AnySet<S, D> {
+    /// A tripleton around c + Σ [−1, 1]·gⱼ, where each point may take any members of those intervals.
+    pub(crate) fn around(center: &Vector<S, D>, generators: DMatrix<S>) -> Self {
+        Self(Inner::Affine(AffineSet::around(center, generators)))
+    }
+
     /// For an affine set, roughly the images of the region's half-edges under the linear part of the flow.
     pub(crate) fn edges(&self) -> Option<DMatrix<f64>> {
         if let Inner::Affine(set) = &self.0 { set.edges() } else { None }

@@ -44,7 +44,7 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for BoxSet<S, D> {
         transform_box(a, &self.hull, y)
     }
 
-    fn region(&self) -> Option<&Region<S, D>> {
+    fn unmoved_region(&self) -> Option<&Region<S, D>> {
         self.region.as_ref()
     }
 

@@ -33,7 +33,7 @@ pub use boxed::BoxSet;
 pub(crate) use choice::FramePatience;
 pub use derivative::WithDerivative;
 pub use polynomial::Polynomial;
-pub(crate) use polynomial::{Extreme, Extremes};
+pub(crate) use polynomial::{Extreme, Extremes, Restriction};
 pub use region::Region;
 pub use step::{FlowSeries, Needs, ParameterEffect, Step};
 
@@ -118,7 +118,7 @@ pub trait RepresentableSet<S: IntervalScalar, D: Dimension>: Clone {
     /// The region that the set was made from, until it moves.
     ///
     /// Whether the set starts on a section is then decided for the region itself, and not for its enclosure.
-    fn region(&self) -> Option<&Region<S, D>> {
+    fn unmoved_region(&self) -> Option<&Region<S, D>> {
         None
     }
 
@@ -188,8 +188,8 @@ macro_rules! delegate_set {
             $with!(self, set => set.enclosure())
         }
 
-        fn region(&self) -> Option<&$crate::Region<S, D>> {
-            $with!(self, set => set.region())
+        fn unmoved_region(&self) -> Option<&$crate::Region<S, D>> {
+            $with!(self, set => set.unmoved_region())
         }
     };
 }

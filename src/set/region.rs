@@ -132,6 +132,13 @@ impl<S: IntervalScalar, D: Dimension> Region<S, D> {
         &self.ranges
     }
 
+    /// Whether it was cut from the same whole as another piece, and lies within that.
+    pub(crate) fn is_piece_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.whole, &other.whole)
+            && self.curvature.is_some() == other.curvature.is_some()
+            && self.ranges.iter().zip(&other.ranges).all(|(own, other)| other.contains(own))
+    }
+
     /// Whether a side has zero length, so that cutting it gains nothing.
     pub fn is_flat(&self, side: usize) -> bool {
         self.ranges.get(side).is_none_or(|range| range.inf() == range.sup())
@@ -163,7 +170,8 @@ impl<S: IntervalScalar, D: Dimension> Region<S, D> {
         let mut piece = self.clone();
         let mut rest = index;
         for (range, &count) in piece.ranges.iter_mut().zip(counts) {
-            // Neighbours compute the same cut, so the pieces leave no gap however it is rounded.
+            // Neighbours compute the same cut, so the pieces leave no gap however it is rounded. Journals name
+            // pieces by their numbers, so this formula must never change.
             let (lower, upper) = (range.inf(), range.sup());
             let cut = |i: usize| {
                 if i == count { upper } else { (lower + (upper - lower) * (i as f64 / count as f64)).min(upper) }

@@ -56,3 +56,10 @@ fn a_forced_system_folds() {
     run("orbit", problem.replace("parameter = \"m\"", "parameter = \"x\"")).fails(2, "bad-input", "not a parameter");
     run("orbit", problem.replace("\"fold\"", "\"period-doubling\"")).fails(1, "not-proved", "positive");
 }
+
+#[test]
+fn a_search_that_leads_to_ever_stronger_damping_ends() {
+    let system = "system = { equations = [\"x' = y\", \"y' = -x - a*y + cos(2*pi*t)\"], parameters = { a = 3 } }";
+    let orbit = "orbit = { guess = [0, 0], bifurcation = 'fold', parameter = 'a' }";
+    run("orbit", format!("{system}\nsection.period = 1\n{orbit}")).fails(1, "not-proved", "fold");
+}

@@ -11,7 +11,7 @@ fn shard(folder: &Folder, command: &str, index: usize) -> Run {
 #[test]
 fn merged_shards_give_the_unbroken_answer_and_a_shard_alone_gives_none() {
     let split_claim = hard_claims() + "split = [1, 70]";
-    for (command, problem) in [("map", split_map(50)), ("map", split_map(2)), ("prove", split_claim)] {
+    for (command, problem) in [("map", split_map(3000)), ("map", split_map(2)), ("prove", split_claim)] {
         let folder = Folder::with(problem);
         for index in 1..=3 {
             let run = shard(&folder, command, index);

@@ -124,3 +124,17 @@ fn a_journal_whose_skip_changed_nothing_still_serves() {
     let claim = &folder.run("merge skipped-harmlessly.journal").json(0)["claims"][0];
     assert_eq!((&claim["status"], &claim["starts_on_section"]), (&json!("proved"), &json!(false)));
 }
+
+#[test]
+fn coverings_keep_to_the_choices_in_their_journal() {
+    let folder = folder("saddle.toml", &["saddle.journal"]);
+    assert_eq!(folder.run("merge saddle.journal").json(0)["status"], "proved");
+    // With a stored matrix of the wrong sign, no side lands at its own end.
+    let opposite = |line: &str| {
+        let mut header: serde_json::Value = serde_json::from_str(line).unwrap();
+        header["setup"]["alignments"][0] = json!([["-1e0", "-1e0"]]);
+        header.to_string()
+    };
+    folder.write("opposite", rewritten(fixture("saddle.journal").lines().next().unwrap(), opposite));
+    folder.run("prove --journal opposite").fails(1, "not-proved", "undecided");
+}

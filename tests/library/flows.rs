@@ -71,6 +71,22 @@ fn wide_sets_and_parameter_ranges_follow_closed_forms() {
 }
 
 #[test]
+fn derivatives_hold_in_any_units() {
+    for (unit, (order, tolerance)) in ["1", "1e7", "1e-9"].into_iter().flat_map(|k| [(k, (2, 1e-3)), (k, (6, 1e-6))]) {
+        let field = system(&[&format!("x' = {unit}*y"), &format!("y' = -x/{unit}")]);
+        let solver = Solver::new(field).with_settings(Settings::default().with_order(order).with_tolerance(tolerance));
+        // At rest the state has no remainder, so only the derivative's limits the step.
+        let found = solver.flow(&WithDerivative::new(doubleton(&["0", "0"])), 0, 1).unwrap().derivative();
+        let truths =
+            ["cos(1)", &format!("-sin(1)/{unit}"), &format!("{unit}*sin(1)"), "cos(1)"].map(value::<DoubleWord>);
+        for (entry, truth) in found.iter().zip(&truths) {
+            assert_holds(entry, truth, unit);
+        }
+        assert!(width(&found[(0, 0)]).max(width(&found[(1, 1)])) < 0.5, "{unit}: {found}");
+    }
+}
+
+#[test]
 fn a_polynomial_of_low_degree_keeps_what_it_cuts_off() {
     for (problem, degree) in
         [&PROBLEMS[0], &PROBLEMS[3], &PROBLEMS[5], &TWIST].into_iter().flat_map(|p| [(p, 1), (p, 2), (p, 3)])
@@ -263,4 +279,12 @@ fn tiny_and_huge_states_keep_their_digits() {
         assert_holds(&end, &value(&format!("{start}*exp(-2)")), start);
         assert!(start != "1e200" || width(&end) < 1e186);
     }
+}
+
+#[test]
+fn variables_on_the_verge_of_underflow_do_not_shorten_the_steps() {
+    let equations = system(&["x' = y", "y' = -y/10 - (m + 0.4*cos(t))*x", "m' = 0"]);
+    let solver = Solver::new(equations).with_settings(Settings::default().with_max_steps(200));
+    let end = solver.flow(&set::<Interval>(SetKind::Tripleton, &["1e-258", "1e-258", "0.11"]), 0, 6).unwrap();
+    assert!(end.hull().iter().take(2).all(|side| side.magnitude() < 1e-256));
 }

@@ -4,6 +4,7 @@ mod allocation;
 mod chaos;
 mod closed_forms;
 mod conditions;
+mod convoys;
 mod corners;
 mod curved;
 mod decimals;

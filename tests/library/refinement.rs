@@ -145,13 +145,13 @@ fn a_set_of_the_callers_is_cut() {
 
 #[test]
 fn at_the_limit_the_enclosure_is_sound_or_the_piece_is_named() {
-    let hasty = Refiner::default().with_max_work(1e-4);
-    let loose = flow(hasty.with_excess(1e-6), &system(&["x' = -x^2"]), &["[1, 1.5]"], 1).unwrap();
+    let hasty = || Refiner::default().with_max_work(1e-4);
+    let loose = flow(hasty().with_excess(1e-6), &system(&["x' = -x^2"]), &["[1, 1.5]"], 1).unwrap();
     assert!(!loose.is_tight());
     assert_tight(&loose.enclosure()[0], "[1/2, 3/5]", 100.0);
-    let error = flow(hasty, &system(&TWIST), &["[0.5, 1]", "[0.5, 1]"], 60).unwrap_err();
+    let error = flow(hasty(), &system(&TWIST), &["[0.5, 1]", "[0.5, 1]"], 60).unwrap_err();
     assert!(error.message().contains("limit on work was reached on the piece"), "{error}");
-    for refiner in [hasty.with_excess(0.0), hasty.with_excess(f64::NAN), hasty.with_max_work(-1.0)] {
+    for refiner in [hasty().with_excess(0.0), hasty().with_excess(f64::NAN), hasty().with_max_work(-1.0)] {
         assert_eq!(flow(refiner, &system(&TWIST), &["1", "0"], 1).unwrap_err().kind(), ErrorKind::BadInput);
     }
 }
@@ -172,7 +172,7 @@ fn a_tube_holds_the_solutions_from_a_wide_set() {
         boxes.push((*times, tube[0]));
         Ok(())
     };
-    Refiner::default().tube(&Solver::new(system(&["x' = -x^2"])), &region(&["[0, 8]"]), [0, 2], 50, visit).unwrap();
+    Refiner::default().tube(&Solver::new(system(&["x' = -x^2"])), &region(&["[0, 8]"]), 0, 2, 50, visit).unwrap();
     for (x, t) in [0.0, 1.0, 5.5, 8.0].into_iter().flat_map(|x| [0.0, 0.3, 1.1, 2.0].map(|t| (x, t))) {
         let [t, x] = [t, x / (1.0 + t * x)].map(Interval::from_f64);
         assert!(boxes.iter().any(|found| found.0.contains(&t) && found.1.contains(&x)), "{x} at {t}");

@@ -55,7 +55,7 @@ fn a_set_that_has_moved_is_judged_by_its_own_reach() {
     let map = PoincareMap::new(system(&["x' = -y", "y' = x"]), Coordinate::new(1, 0).increasing());
     for (x, on) in [("0", true), ("0 +- 0.01", true), ("[-0.02, -0.01]", false)] {
         let moved = map.solver().flow(&doubleton(&[x, "-1"]), 0, value::<Interval>("pi/2")).unwrap();
-        assert!(moved.region().is_none());
+        assert!(moved.unmoved_region().is_none());
         assert_eq!(map.apply(&moved).unwrap().starts_on_section(), on, "{x}");
     }
 }

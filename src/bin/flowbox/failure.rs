@@ -42,7 +42,12 @@ impl Failure {
     }
 
     pub fn in_piece(self, index: usize, count: usize) -> Self {
-        Self { piece: (count > 1).then_some((index, count)), ..self }
+        if count <= 1 {
+            return Self { piece: None, ..self };
+        }
+        let advice = self.error.advice().filter(|advice| advice.contains("split the set"));
+        let advice = advice.map(|advice| advice.replace("split the set", "split more finely or leave `split` out"));
+        advice.into_iter().fold(Self { piece: Some((index, count)), ..self }, Self::with_advice)
     }
 
     /// The same failure, of the claim with this name.

@@ -64,7 +64,7 @@ impl<'a> Quest<'a> {
     }
 
     fn round(&self, start: &Column, round: usize) -> Result<QuestEnding> {
-        (self.observer)(Stage::Sampling);
+        (self.observer)(Stage::Sampling {});
         let (given, units) = (self.sections.given, Column::repeat(start.len(), 1.0));
         let Some((start, _)) = settle(given, &units, start.clone(), usize::from(given.period().is_none())) else {
             return Ok(QuestEnding::Saw(Behaviour::OffLevel, None));

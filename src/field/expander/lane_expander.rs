@@ -150,12 +150,21 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
         lanes.run(
             #[inline(always)]
             || {
-                let (theta, mut sum) = (lanes.constant(theta), lanes.new_sum());
+                let (theta, one, mut sum) = (lanes.constant(theta), lanes.constant(&S::one()), lanes.new_sum());
                 for (variable, sums) in sums.iter_mut().enumerate() {
                     let mut total = horner(lanes, (&self.values, variable), (above + 1..=order, weights), &theta);
                     lanes.add_product(&mut sum, &total, &theta);
                     lanes.finish(&mut sum, &mut total);
-                    *sums = [lanes.get(&total, 0), lanes.get(&total, 1)];
+                    sums[0] = lanes.get(&total, Over::Center as usize);
+                    for k in (1..=above).rev() {
+                        let weight = weights.map_or_else(|| one.clone(), |weights| lanes.constant(&weights[k]));
+                        lanes.add_product(&mut sum, &weight, self.values.at(variable, k));
+                        lanes.add_product(&mut sum, &one, &total);
+                        lanes.finish(&mut sum, &mut total);
+                        lanes.add_product(&mut sum, &total, &theta);
+                        lanes.finish(&mut sum, &mut total);
+                    }
+                    sums[1] = lanes.get(&total, Over::Range as usize);
                 }
             },
         );
@@ -182,8 +191,12 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
         let mut last = 0;
         for (variable, &tolerance) in tolerances.iter().enumerate() {
             let terms = self.values.head(variable, order + 1);
-            let rough = |&k: &usize| self.lanes.log2_width(&terms[k], over as usize) + k as f64 * log_theta > tolerance;
-            last = (last + 1..terms.len()).rfind(rough).unwrap_or(last);
+            let mut allowed = tolerance - terms.len() as f64 * log_theta;
+            let is_rough = |term: &L::Value| {
+                allowed += log_theta;
+                self.lanes.log2_width(term, over as usize) > allowed
+            };
+            last += terms[last + 1..].iter().rposition(is_rough).map_or(0, |place| place + 1);
         }
         last
     }
@@ -278,12 +291,21 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
         Ok(())
     }
 
-    fn bound_stretch_derivatives(&mut self, order: usize, weights: &[S; STRETCHES], bounds: &mut [S]) {
+    fn bound_stretch_derivatives(
+        &mut self,
+        (order, weights): (usize, &[S; STRETCHES]),
+        depths: &[u8],
+        bounds: &mut [S],
+    ) {
         self.stages.require(Readiness::StretchSeries, order);
         let mut tangents = self.stretch_tangents.take().unwrap_or_else(|| self.program.new_series(None));
-        // Every direction with entries in [−1, 1] at once, among them the one that adds up all magnitudes.
-        for index in 0..self.inputs() {
-            self.program.input(&mut tangents, index).clone_from(&self.seeds[1]);
+        // Every direction with entries within their scales at once, among them the one that adds up all magnitudes.
+        for (index, &depth) in depths[..self.inputs()].iter().enumerate() {
+            let seed = self.program.input(&mut tangents, index);
+            match depth {
+                0 => seed.clone_from(&self.seeds[1]),
+                _ => *seed = self.lanes.constant(&S::one().symmetric().mul_power_of_two(-i32::from(depth))),
+            }
         }
         let wanted = Wanted { series: &mut tangents, lanes: LANES, order };
         self.recurrences.expand_tangents(&self.program, (&self.stretches, Reading::Whole), wanted);

@@ -3,6 +3,7 @@
 //! Inputs are the variables followed by the parameters. Matrices have a row for each variable and a column for each
 //! input, and are stored by columns.
 
+mod interleaving;
 mod lane_expander;
 mod recurrences;
 mod scheduled;
@@ -73,7 +74,7 @@ pub(crate) trait Expander<S>: Send {
     /// Expands the solutions from a centre, and from a box that holds it.
     fn expand(&mut self, time: &S, center: &[S], range: &[S], order: usize) -> Result<()>;
     fn coefficient(&self, over: Over, variable: usize, k: usize) -> S;
-    /// Writes Σ cₖθ^(k − `above`) over `above` < k ≤ `order`, for the centre and for the range.
+    /// Writes Σ cₖθ^(k − `above`) over `above` < k ≤ `order` for the centre, and the same with 0 for `above` for the range.
     fn sum(&mut self, theta: &S, above: usize, order: usize, weights: Option<&[S]>, sums: &mut [[S; 2]]);
     /// Writes intervals [−s, s] with s at least Σ wₖθ^(k − first) over the orders, if cₖ varies by wₖ over the range.
     fn sum_widths(&mut self, theta: &S, orders: RangeInclusive<usize>, sums: &mut [S]);
@@ -92,8 +93,8 @@ pub(crate) trait Expander<S>: Send {
     /// Widens those boxes by `pads`, and writes intervals [−s, s] with s at least Σ weight·|c| over the stretches,
     /// where c is the coefficient of the given order. The parameters are those of the range.
     fn bound_stretches(&mut self, stretches: &Stretches<'_, S>, pads: &[S], bounds: &mut [S]) -> Result<()>;
-    /// The same with the sum of the magnitudes of all partial derivatives of c, in place of |c|.
-    fn bound_stretch_derivatives(&mut self, order: usize, weights: &[S; STRETCHES], bounds: &mut [S]);
+    /// The same with Σⱼ |∂ⱼc|·2^−`depths[j]` over all inputs, in place of |c|.
+    fn bound_stretch_derivatives(&mut self, order: (usize, &[S; STRETCHES]), depths: &[u8], bounds: &mut [S]);
     /// That coefficient c over all stretches.
     fn stretch_coefficient(&self, variable: usize, order: usize) -> S;
 }

@@ -4,6 +4,7 @@
 
 use std::cell::RefCell;
 
+use super::interleaving::{Task, WINDOW, interleaved};
 use super::recurrences::{Recurrences, Wanted, evaluate};
 use crate::field::algebra::Algebra;
 use crate::field::constant::Constants;
@@ -37,6 +38,9 @@ struct Tracer {
     schedule: RefCell<Option<Schedule>>,
     /// For each slot, the number of sums up to the last one that wrote it.
     written: RefCell<Vec<usize>>,
+    /// The same for the last one that read it.
+    read: RefCell<Vec<usize>>,
+    tasks: RefCell<Vec<Task>>,
     /// Whether left factors come from the array that is written.
     in_place: bool,
     /// What stands for an empty sum.
@@ -46,16 +50,22 @@ struct Tracer {
 impl Tracer {
     fn new(slots: usize, in_place: bool, [left, right]: [usize; 2]) -> Self {
         let (schedule, written) = (RefCell::new(Some(Schedule::default())), RefCell::new(vec![0; slots]));
-        Self { schedule, written, in_place, zero: Product { left, second_lane: false, right } }
+        let (read, tasks) = (written.clone(), RefCell::default());
+        Self { schedule, written, read, tasks, in_place, zero: Product { left, second_lane: false, right } }
     }
 
     /// The list, given the slots of the coefficients that complete each order.
     ///
     /// Every variable has a completing sum, in order, so that of the last one ends its order.
     fn into_list(self, last_variable: &[usize]) -> Option<List> {
-        let written = self.written.into_inner();
-        let ends = last_variable.iter().map(|&slot| written[slot]).collect();
-        Some(List { schedule: self.schedule.into_inner()?, ends })
+        let (schedule, written) = (self.schedule.into_inner()?, self.written.into_inner());
+        let order = interleaved(&self.tasks.into_inner());
+        // How many sums in the new order take in each number of the old. The others write what is not read yet.
+        let mut needed = vec![0; order.len() + 1];
+        order.iter().zip(1..).for_each(|(&old, count)| needed[old + 1] = count);
+        (1..needed.len()).for_each(|old| needed[old] = needed[old].max(needed[old - 1]));
+        let ends = last_variable.iter().map(|&slot| needed[written[slot]]).collect();
+        Some(List { schedule: schedule.reordered(&order), ends })
     }
 }
 
@@ -88,7 +98,15 @@ impl Algebra<Interval> for Tracer {
         // Terms whose factors are newest come last, so that the processor can start on the others early.
         sum.sort_by_key(|term| written[term.right].max(if self.in_place { written[term.left] } else { 0 }));
         schedule.take_if(|schedule| schedule.work() > LONGEST_LIST || schedule.push(*total, sum).is_none());
-        written[*total] = schedule.as_ref().map_or(0, Schedule::len);
+        let (mut read, mut tasks) = (self.read.borrow_mut(), self.tasks.borrow_mut());
+        let factors = || sum.iter().flat_map(|term| [term.right].into_iter().chain(self.in_place.then_some(term.left)));
+        // It follows the last writers of its factors and of its slot, and all sums up to that slot's last reader.
+        let writers = factors().chain([*total]).map(|slot| written[slot]).filter(|&count| count > 0);
+        let own = tasks.len() + 1;
+        let readers = (1..=read[*total]).rev().take(WINDOW);
+        tasks.push(Task::new(sum.len(), writers.chain(readers).map(|count| own - count)));
+        factors().filter(|slot| slot != total).for_each(|slot| read[slot] = own);
+        written[*total] = own;
         sum.clear();
     }
 

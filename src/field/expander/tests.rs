@@ -86,7 +86,7 @@ fn read<S: IntervalScalar>(mut expander: impl Expander<S>, center: &[f64], range
         expander
             .bound_stretches(&Stretches { times: Some(only(&time, 0.0)), order: ORDER, weights }, &pads, &mut bounds)
             .unwrap();
-        expander.bound_stretch_derivatives(ORDER, weights, &mut sizes);
+        expander.bound_stretch_derivatives((ORDER, weights), &[0; 16], &mut sizes);
         let row =
             |i: usize| [&swept[i].hull, &expander.stretch_coefficient(i, ORDER), &bounds[i], &sizes[i]].map(S::clone);
         stretches.extend((0..VARIABLES).map(row));

@@ -7,7 +7,6 @@ use crate::field::expander::{Expander, Over};
 use crate::flow::truncation::Truncation;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::{exp2, log2};
-use crate::linalg;
 
 /// A step is at most this many times as long as the one before, or as 1.
 const GROWTH: f64 = 4.0;
@@ -167,7 +166,7 @@ impl<'a> LengthSearch<'a> {
         }
         if let Some(tolerance) = plan.jacobian_tolerance {
             let reachable = if plan.thin { tolerance } else { tolerance.max(-f64::from(B::PRECISION) * 2.0) };
-            room = room.min(reachable - linalg::log2_norm(&truncation.jacobian_bounds));
+            room = room.min(reachable - truncation.jacobian_gain.approximate_log2());
         }
         offer(room / (plan.order + 1) as f64 - log2(theta))
     }

@@ -7,6 +7,7 @@ mod diagnosis;
 mod length;
 mod order;
 mod plan;
+pub(super) mod scales;
 pub(super) mod slices;
 pub(super) mod terms;
 #[cfg(test)]

@@ -10,6 +10,8 @@ use crate::set::Needs;
 const TERMS_A_BIT: f64 = 0.35;
 /// The costs of a step that do not depend on its order are worth this many more terms.
 const TERMS_FOR_OVERHEAD: f64 = 4.5;
+/// A step that keeps the last bit of doubles also works in double words, which is worth this many more.
+const TERMS_FOR_WORDS: usize = 3;
 /// Even where nothing is asked of it, an order for fewer bits than this would need needlessly short steps.
 const LEAST_BITS: f64 = 14.0;
 /// A slope wider than 2^this loses much to wrapping, and the order is that of `WIDE_DISCOUNT` fewer bits.
@@ -36,6 +38,14 @@ pub(crate) fn cheapest_order(bits: f64) -> usize {
     (TERMS_A_BIT * bits + TERMS_FOR_OVERHEAD) as usize
 }
 
+fn terms_for_words(accuracy: &Accuracy) -> usize {
+    if accuracy.precision > 53.0 { 0 } else { TERMS_FOR_WORDS }
+}
+
+pub(super) fn highest_order(accuracy: &Accuracy) -> usize {
+    cheapest_order(accuracy.most_bits()) + terms_for_words(accuracy)
+}
+
 pub(super) fn order_for(bits: f64, wrapping: &Wrapping, accuracy: &Accuracy, needs: Needs) -> usize {
     let (bits, widest) = (bits.max(LEAST_BITS), wrapping.widest_slope);
     let thin = (THIN_MARGIN - accuracy.finest_bits..-THIN_MARGIN).contains(&widest);
@@ -46,5 +56,7 @@ pub(super) fn order_for(bits: f64, wrapping: &Wrapping, accuracy: &Accuracy, nee
         f64::NEG_INFINITY => MOST_BONUS,
         slope_width => (CALM_BONUS * (widest - slope_width - 1.0)).clamp(0.0, MOST_BONUS),
     };
-    cheapest_order(bits + bonus)
+    let keeps_last_bit = bits > accuracy.precision && !needs.jacobian;
+    cheapest_order((bits + bonus).min(accuracy.most_bits()))
+        + if keeps_last_bit { terms_for_words(accuracy) } else { 0 }
 }

@@ -1,7 +1,7 @@
 //! What a run has taught so far, and the plan for its next step.
 
 use super::length::Pace;
-use super::order::{Wrapping, cheapest_order, order_for};
+use super::order::{Wrapping, highest_order, order_for};
 use super::tolerance::{Accuracy, corrector_slack};
 use super::wrapping::{Account, least_allowance};
 use crate::choice::{offer, offer_entries};
@@ -67,7 +67,7 @@ impl Control {
         let accuracy = Accuracy::new(S::PRECISION, settings);
         Self {
             settings: settings.clone(),
-            highest_order: settings.order.unwrap_or_else(|| cheapest_order(accuracy.most_bits())).min(room),
+            highest_order: settings.order.unwrap_or_else(|| highest_order(&accuracy)).min(room),
             accuracy,
             affine_field,
             mixes: false,

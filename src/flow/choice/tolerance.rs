@@ -33,6 +33,10 @@ const EXTRA_BITS: f64 = 14.0;
 /// again. Below the second of these it counts as zero.
 const SMALL_BITS: f64 = 10.0;
 const VANISHED: f64 = -860.0;
+/// Not so while another that lies this many bits below the largest still counts: the coarse pad of the one would ask
+/// ever shorter steps of the other. Then only what underflow leaves of a zero counts as zero.
+const FADING_BITS: f64 = 100.0;
+const UNDERFLOW: f64 = -980.0;
 /// A start at zero says nothing about the size that the solution will have, so it counts as this small.
 const SIZE_OF_ZERO: f64 = -200.0;
 /// Bounds in `f64` are never below 2⁻¹⁰⁰⁰, so a step must be able to do far better than this.
@@ -112,6 +116,8 @@ impl Accuracy {
             let corrected = if corrects { corrector_gain(order).min(LARGEST_SLACK) } else { 0.0 };
             LEAST_BITS_A_TERM * (order as f64 - FIRST_TERMS) + corrected
         });
+        let is_fading = |side: &S| (VANISHED..size - FADING_BITS).contains(&side.approximate_log2());
+        let keeps_digits = |own_size: f64| own_size >= VANISHED || (own_size > UNDERFLOW && hull.iter().any(is_fading));
         let mut bits = 0.0_f64;
         plan.tolerances.clear();
         for (own_width, side) in plan.widths.iter().zip(hull) {
@@ -132,8 +138,8 @@ impl Accuracy {
             }
             .max(self.floor);
             bits = bits.max(scale - tolerance);
-            if self.fixed_tolerance.is_none() && (VANISHED..size - SMALL_BITS).contains(&own_size) {
-                let own = (own_size - self.finest_bits).max(own_width - BELOW_WIDTH);
+            if self.fixed_tolerance.is_none() && own_size < size - SMALL_BITS && keeps_digits(own_size) {
+                let own = (own_size.max(VANISHED) - self.finest_bits).max(own_width - BELOW_WIDTH);
                 (tolerance, bits) = (tolerance.min(own).max(self.floor), bits.max(own_size - own));
             }
             if self.fixed_tolerance.is_none() && self.precision > 53.0 {

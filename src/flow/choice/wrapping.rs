@@ -102,6 +102,7 @@ pub(super) fn share_within(allowance: f64, total: f64, first: f64) -> f64 {
 /// Slopes that are expanded up to `order`, and room for a matrix of them.
 pub(crate) struct Slopes<'a, B> {
     pub(crate) expander: &'a mut dyn Expander<B>,
+    pub(crate) kind: Partials,
     pub(crate) order: usize,
     pub(crate) room: &'a mut [B],
 }
@@ -110,7 +111,7 @@ pub(crate) struct Slopes<'a, B> {
 #[inline]
 pub(crate) fn affordable<S: IntervalScalar, B: IntervalScalar>(
     control: &mut Control,
-    Slopes { expander, order, room }: Slopes<'_, B>,
+    Slopes { expander, kind, order, room }: Slopes<'_, B>,
     range: &[S],
     [theta, goal]: [f64; 2],
 ) -> f64 {
@@ -118,14 +119,13 @@ pub(crate) fn affordable<S: IntervalScalar, B: IntervalScalar>(
     let Some(allowance) = plan.least_allowance.and_then(|least| control.account.allowance(least, goal / theta)) else {
         return offer(theta);
     };
-    expander.sum_partials(Partials::Slope, &B::from_f64(theta), order, None, room);
+    expander.sum_partials(kind, &B::from_f64(theta), order, None, room);
     let width = |entry: &B| entry.to_interval().sup() - entry.to_interval().inf();
     let (mut total, mut first) = (0.0, 0.0);
     for (j, column) in room.chunks_exact(plan.widths.len()).enumerate() {
         let weight = exp2(log2_width(&range[j]) - plan.width);
         total += weight * column.iter().map(width).sum::<f64>();
-        first +=
-            weight * theta * (0..column.len()).map(|i| width(&expander.partial(Partials::Slope, i, j, 1))).sum::<f64>();
+        first += weight * theta * (0..column.len()).map(|i| width(&expander.partial(kind, i, j, 1))).sum::<f64>();
     }
     let share = if total > allowance { share_within(allowance, total, first) } else { 1.0 };
     control.account.learn(share, plan.order, plan.bits);

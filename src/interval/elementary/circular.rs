@@ -1,17 +1,31 @@
 //! The sine, the cosine and their inverses.
 
 use super::{Tables, multiply_add};
-use crate::interval::IntervalScalar;
+use crate::interval::{IntervalScalar, WordBall};
+
+/// Below this width, the series over a whole argument is as good as those at its two ends.
+const NARROW: f64 = 1e-12;
 
 impl<S: IntervalScalar> Tables<S> {
     /// sin(r + quarters·π/2), for |r| ≤ 0.8.
     fn reduced_sine(&self, quarters: i32, r: &S) -> S {
-        let square = -r.sqr();
+        let square = if S::PRECISION > 53 { multiply_add(-r.clone(), r, S::zero()) } else { -r.sqr() };
         let value = match quarters & 1 {
-            0 => self.sine.at(&square) * r,
+            0 => multiply_add(self.sine.at(&square), r, S::zero()),
             _ => multiply_add(self.versine.at(&square), &square, S::one()),
         };
         if quarters & 2 == 0 { value } else { -value }
+    }
+
+    /// sin(x + quarters·π/2) without leaving the balls, if `x` is narrow and not huge.
+    pub(in crate::interval) fn shifted_sine_of_ball(&self, x: WordBall, quarters: i32) -> Option<WordBall> {
+        let (k, r) = self.half_pi.reduce_ball(x).filter(|_| x.radius() < NARROW)?;
+        let square = WordBall::ZERO.plus_products([[r.negated(), r]]);
+        let value = match (k + quarters) & 1 {
+            0 => WordBall::ZERO.plus_products([[self.sine.at_ball(square)?, r]]),
+            _ => WordBall::ONE.plus_products([[self.versine.at_ball(square)?, square]]),
+        };
+        Some(if (k + quarters) & 2 == 0 { value } else { value.negated() })
     }
 
     /// sin(x + quarters·π/2).
@@ -20,7 +34,7 @@ impl<S: IntervalScalar> Tables<S> {
         if width > 7.0 {
             return S::one().symmetric();
         }
-        if width < 1e-12 {
+        if width < NARROW {
             let (k, r) = self.half_pi.reduce(x);
             return self.reduced_sine(k + quarters, &r);
         }

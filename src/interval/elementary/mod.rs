@@ -9,7 +9,7 @@ mod exponential;
 mod reduction;
 mod tail;
 
-use super::{Function, Interval, IntervalScalar, exact};
+use super::{Function, Interval, IntervalScalar, WordBall, exact};
 use crate::Result;
 use reduction::Modulus;
 use tail::Tail;
@@ -29,7 +29,9 @@ pub(super) struct Tables<S> {
 }
 
 struct PowerSeries<S> {
-    coefficients: Vec<S>,
+    first: S,
+    /// The terms that need more bits than doubles have, the first among them.
+    balls: Vec<WordBall>,
     /// The later terms, which are so small that doubles are precise enough.
     tail: Tail,
     radius: f64,
@@ -54,7 +56,12 @@ impl<S: IntervalScalar> PowerSeries<S> {
             |k: &usize| coefficients[*k].approximate_log2() + *k as f64 * log_radius < 49.0 - f64::from(S::PRECISION);
         let precise = (1..coefficients.len()).find(negligible).filter(|_| S::PRECISION > 53).unwrap_or(1);
         let tail = Tail::new(coefficients.split_off(precise).iter().map(S::to_interval), radius);
-        Self { coefficients, tail, radius }
+        Self {
+            first: coefficients[0].clone(),
+            balls: coefficients.iter().map(WordBall::around).collect(),
+            tail,
+            radius,
+        }
     }
 
     /// The sum of the whole series, or the whole line outside the radius.
@@ -62,13 +69,22 @@ impl<S: IntervalScalar> PowerSeries<S> {
         if x.to_interval().magnitude() > self.radius {
             return S::from_interval(Interval::ENTIRE);
         }
-        let (first, later) = (&self.coefficients[0], &self.coefficients[1..]);
-        let inner = later.iter().rev().fold(S::from_interval(self.tail.at(x.to_interval())), |sum, coefficient| {
-            let mut next = coefficient.clone();
-            next.add_product(&sum, x);
-            next
-        });
-        multiply_add(inner, x, first.clone())
+        if S::PRECISION > 53 {
+            return self.sum(WordBall::around(x), x.to_interval()).enclosure();
+        }
+        S::from_interval(self.tail.at(x.to_interval())) * x + &self.first
+    }
+
+    /// The same for a ball.
+    fn at_ball(&self, x: WordBall) -> Option<WordBall> {
+        let range: Interval = x.enclosure();
+        (range.magnitude() <= self.radius).then(|| self.sum(x, range))
+    }
+
+    /// For the numbers that lie both in the ball and in `range`, which is within the radius.
+    fn sum(&self, x: WordBall, range: Interval) -> WordBall {
+        let terms = [WordBall::around(&self.tail.at(range))].into_iter().chain(self.balls.iter().rev().copied());
+        x.horner(WordBall::ZERO, terms)
     }
 }
 

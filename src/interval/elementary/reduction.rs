@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use crate::interval::exact::{enclose_between, enclose_rational, rational_ends, shift};
-use crate::interval::{Interval, IntervalScalar};
+use crate::interval::{Interval, IntervalScalar, WordBall};
 
 /// The head of the modulus is cut into pieces so short that a multiple below 2^`PIECE_BITS` of each is a double.
 const PIECE_BITS: u32 = 26;
@@ -20,6 +20,7 @@ pub(super) struct Modulus<S> {
     pieces: Vec<f64>,
     /// The modulus less its pieces.
     tail: S,
+    tail_ball: WordBall,
     bounds: fn(u32) -> [BigRational; 2],
     long: OnceLock<[BigRational; 2]>,
 }
@@ -36,7 +37,8 @@ impl<S: IntervalScalar> Modulus<S> {
             head.to_f64().unwrap_or(f64::NAN)
         };
         let pieces = (1..=S::PRECISION / PIECE_BITS).map(cut).collect();
-        Self { value, pieces, tail: enclose_between(&rest), bounds, long: OnceLock::new() }
+        let tail = enclose_between(&rest);
+        Self { value, pieces, tail_ball: WordBall::around(&tail), tail, bounds, long: OnceLock::new() }
     }
 
     pub(super) fn value(&self) -> S {
@@ -47,12 +49,23 @@ impl<S: IntervalScalar> Modulus<S> {
     ///
     /// For a huge `x`, `k` is right only modulo 16.
     pub(super) fn reduce(&self, x: &S) -> (i32, S) {
-        let quotient = x.approximate() / self.value.approximate();
-        if quotient.abs() >= f64::from((1 << PIECE_BITS) - 1) {
-            return self.reduce_huge(x);
+        match self.nearest_multiple(x.approximate()) {
+            Some(k) => (k, self.add_multiple(x.clone(), -k)),
+            None => self.reduce_huge(x),
         }
-        let k = (quotient + 0.5_f64.copysign(quotient)) as i32;
-        (k, self.add_multiple(x.clone(), -k))
+    }
+
+    /// The same for a ball that is not huge.
+    pub(super) fn reduce_ball(&self, x: WordBall) -> Option<(i32, WordBall)> {
+        let k = self.nearest_multiple(x.approximate())?;
+        let parts = self.pieces.iter().copied().map(WordBall::point).chain([self.tail_ball]);
+        Some((k, if k == 0 { x } else { x.plus_products(parts.map(|part| [part, WordBall::point((-k).into())])) }))
+    }
+
+    fn nearest_multiple(&self, x: f64) -> Option<i32> {
+        let quotient = x / self.value.approximate();
+        let is_huge = quotient.abs() >= f64::from((1 << PIECE_BITS) - 1);
+        (!is_huge).then(|| (quotient + 0.5_f64.copysign(quotient)) as i32)
     }
 
     /// `x + k·modulus`, for |k| < 2^`PIECE_BITS`.

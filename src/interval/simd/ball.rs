@@ -218,7 +218,7 @@ impl BallSum {
     /// The sum, which has at most `terms` terms.
     #[inline(always)]
     pub(crate) fn total(&self, cpu: impl Instructions, terms: usize) -> Balls {
-        let radius = cpu.mul_add(self.rounding, [0.5 * f64::EPSILON; 4], cpu.add(self.left, self.right));
+        let radius = cpu.add(cpu.mul_add(self.rounding, [0.5 * f64::EPSILON; 4], self.left), self.right);
         // No part of the radius goes through more than n + 4 roundings.
         Balls { mid: self.mid, radius: cpu.mul(radius, [inflation(terms + 4); 4]) }
     }

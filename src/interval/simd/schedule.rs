@@ -45,11 +45,6 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    /// The number of sums.
-    pub(crate) fn len(&self) -> usize {
-        self.sums.len()
-    }
-
     /// The number of products in all.
     pub(crate) fn work(&self) -> usize {
         self.products.len()
@@ -70,6 +65,18 @@ impl Schedule {
             [term.left * SLOT + usize::from(term.second_lane) * SECOND_LANE, term.right * SLOT].map(|at| at as u32)
         }));
         Some(())
+    }
+
+    /// The sums at these places, in this order.
+    pub(crate) fn reordered(self, order: &[usize]) -> Self {
+        let next = |first: &mut usize, sum: &[u32; 2]| Some(std::mem::replace(first, *first + sum[1] as usize));
+        let firsts: Vec<usize> = self.sums.iter().scan(0, next).collect();
+        let products = order.iter().flat_map(|&place| &self.products[firsts[place]..][..self.sums[place][1] as usize]);
+        Self {
+            products: products.copied().collect(),
+            sums: order.iter().map(|&place| self.sums[place]).collect(),
+            ..self
+        }
     }
 
     /// Computes the first `count` sums, reading whole factors from `slots` itself. No product may name a lane.
@@ -117,8 +124,8 @@ impl Schedule {
     #[inline(always)]
     unsafe fn compute(&self, cpu: impl Instructions, count: usize, slots: *mut Balls, left: impl Fn(usize) -> Balls) {
         let (mut next, longest_sum) = (self.products.as_ptr(), self.longest_sum);
-        // SAFETY: `push` alone writes the lists. It gives each sum its number of products, at least one, and keeps
-        // every offset within the slots that it counts.
+        // SAFETY: `push` writes the lists, and `reordered` moves each sum with its products. `push` gives each sum its
+        // number of products, at least one, and keeps every offset within the slots that it counts.
         unsafe {
             let factors = |[a, b]: [u32; 2]| (left(a as usize), *slots.byte_add(b as usize));
             for &[total, terms] in &self.sums[..count] {

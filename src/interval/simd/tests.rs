@@ -274,7 +274,7 @@ fn wide_and_huge_balls_are_left_to_the_plain_functions() {
 #[test]
 fn a_schedule_refuses_what_it_cannot_address() {
     let (mut schedule, term) = (Schedule::default(), Product { left: 3, second_lane: false, right: 0 });
-    assert!(schedule.push(0, &[]).is_none() && schedule.push(1 << 26, &[term]).is_none() && schedule.len() == 0);
+    assert!(schedule.push(0, &[]).is_none() && schedule.push(1 << 26, &[term]).is_none() && schedule.work() == 0);
     schedule.push(0, &[term]).unwrap();
     let too_few = || schedule.run(Portable, 1, &mut [Balls::from_points(&[0.0]); 3]);
     assert!(std::panic::catch_unwind(too_few).is_err());

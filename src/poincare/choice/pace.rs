@@ -13,6 +13,12 @@ pub(in crate::poincare) fn has_bits_to_halve<S: IntervalScalar>(from: &S, to: &S
         && length.approximate() >= 1e-200
 }
 
+/// Whether a segment that may hold the start of a crossing is so small a part of its step that a search can halt there.
+pub(in crate::poincare) fn is_near_enough<S: IntervalScalar>(segment: [&S; 2], step: [&S; 2]) -> bool {
+    let length = |[from, to]: [&S; 2]| (to.clone() - from).approximate();
+    offer(length(segment) < 0.15 * length(step))
+}
+
 /// Whether a side of the tube is 2% wider than the set at one instant, so that a shorter segment would be thinner.
 pub(in crate::poincare) fn time_widens<S: IntervalScalar>(tube: &[S], instant: &[S]) -> bool {
     offer(tube.iter().zip(instant).any(|(a, b)| a.width().approximate_log2() > b.width().approximate_log2() + 0.03))

@@ -4,12 +4,16 @@
 //! on the section are needed. Each level H = c adds the equation H(x₀) − c and an unknown λ, by which the last leg may
 //! miss x₀ along a fixed vector. The flow conserves H, which forces λ to vanish.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::Legs;
+use super::rough::{is_near, is_thin};
 use crate::interval::IntervalScalar;
 use crate::linalg;
-use crate::roots::Residual;
+use crate::roots::{Residual, contains};
 use crate::{Error, Result, limits};
 
 /// The shooting equations. Their unknowns are all the points one after another, and then each λ.
@@ -18,6 +22,30 @@ pub(crate) struct Cycle<'a, S> {
     pub(crate) count: usize,
     /// The vectors W along which the last leg may miss, as point columns.
     pub(crate) slack: DMatrix<S>,
+    /// Each leg's last derivative over a box, and its last rough one at a point.
+    sharp: Remembered<S>,
+    rough: Remembered<S>,
+}
+
+/// Where a derivative was taken, and its value.
+type Taken<S> = (Vec<S>, DMatrix<S>);
+
+/// One for each leg.
+struct Remembered<S>(RefCell<BTreeMap<usize, Taken<S>>>);
+
+impl<S: IntervalScalar> Remembered<S> {
+    /// The last derivative of the leg if its place `will_do`, and otherwise a new one at `x`.
+    fn get(
+        &self,
+        (index, x): (usize, &[S]),
+        will_do: impl Fn(&[S]) -> bool,
+        new: impl FnOnce() -> Result<DMatrix<S>>,
+    ) -> Result<DMatrix<S>> {
+        if let Some((_, derivative)) = self.0.borrow().get(&index).filter(|last| will_do(&last.0)) {
+            return Ok(derivative.clone());
+        }
+        new().inspect(|derivative| drop(self.0.borrow_mut().insert(index, (x.to_vec(), derivative.clone()))))
+    }
 }
 
 impl<'a, S: IntervalScalar> Cycle<'a, S> {
@@ -29,7 +57,8 @@ impl<'a, S: IntervalScalar> Cycle<'a, S> {
             return Err(Error::bad_input(message));
         }
         let slack = linalg::midpoints(&legs.levels(near)?.1.transpose());
-        Ok(Self { legs: Box::new(legs), count, slack })
+        let [sharp, rough] = [(); 2].map(|()| Remembered(RefCell::default()));
+        Ok(Self { legs: Box::new(legs), count, slack, sharp, rough })
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -54,6 +83,26 @@ impl<'a, S: IntervalScalar> Cycle<'a, S> {
             linalg::add_to_last(&mut target, linalg::apply(&self.slack, &z[self.size()..]).as_slice());
         }
         target
+    }
+
+    /// The derivative of one leg over a box. One over a larger box holds too.
+    pub(crate) fn derivative(&self, index: usize, x: &[S]) -> Result<DMatrix<S>> {
+        let will_do = |last: &[S]| last.len() == x.len() && contains(last, x) && is_thin(last);
+        self.sharp.get((index, x), will_do, || Ok(self.legs.differentiate(index, x)?.1))
+    }
+
+    /// The derivative of the equations, from that of each leg at its point.
+    fn assemble(&self, z: &[S], derivative: impl Fn(usize, &[S]) -> Result<DMatrix<S>>) -> Result<DMatrix<S>> {
+        let (n, levels) = self.slack.shape();
+        let mut jacobian = DMatrix::zeros(z.len(), z.len());
+        for index in 0..self.count {
+            let place = self.place(index);
+            jacobian.view_mut((place.start, place.start), (n, n)).copy_from(&-derivative(index, &z[place.clone()])?);
+            place.zip(self.place(index + 1)).for_each(|entry| jacobian[entry] += S::one());
+        }
+        jacobian.view_mut((self.size() - n, self.size()), (n, levels)).copy_from(&self.slack);
+        jacobian.view_mut((self.size(), 0), (levels, n)).copy_from(&self.legs.levels(&z[self.place(0)])?.1);
+        Ok(jacobian)
     }
 
     /// Shows that a zero in the box `z` has λ = 0, and so is a periodic orbit.
@@ -83,17 +132,19 @@ impl<S: IntervalScalar> Residual<S> for Cycle<'_, S> {
     }
 
     fn jacobian(&self, z: &[S]) -> Result<DMatrix<S>> {
-        let (n, levels) = self.slack.shape();
-        let mut jacobian = DMatrix::zeros(z.len(), z.len());
-        for index in 0..self.count {
-            let place = self.place(index);
-            let derivative = self.legs.differentiate(index, &z[place.clone()])?.1;
-            jacobian.view_mut((place.start, place.start), (n, n)).copy_from(&-derivative);
-            place.zip(self.place(index + 1)).for_each(|entry| jacobian[entry] += S::one());
-        }
-        jacobian.view_mut((self.size() - n, self.size()), (n, levels)).copy_from(&self.slack);
-        jacobian.view_mut((self.size(), 0), (levels, n)).copy_from(&self.legs.levels(&z[self.place(0)])?.1);
-        Ok(jacobian)
+        self.assemble(z, |index, x| self.derivative(index, x))
+    }
+
+    fn rough_jacobian(&self, z: &[S]) -> Option<DMatrix<S>> {
+        let none = || Error::not_proved("there is no rough derivative");
+        let derivative = |index: usize, x: &[S]| {
+            self.rough.get(
+                (index, x),
+                |last| is_near(x, last),
+                || self.legs.rough_derivative(index, x).ok_or_else(none),
+            )
+        };
+        self.assemble(z, derivative).ok()
     }
 
     fn value_times(&self, c: &DMatrix<S>, z: &[S]) -> Result<DVector<S>> {

@@ -2,9 +2,11 @@
 
 use std::borrow::Borrow;
 use std::marker::PhantomData;
+use std::sync::OnceLock;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::rough::rough_solver;
 use crate::error::check_size;
 use crate::flow::Solver;
 use crate::interval::IntervalScalar;
@@ -38,6 +40,11 @@ pub(crate) trait Legs<S: IntervalScalar> {
     /// The image, and the derivative.
     fn differentiate(&self, index: usize, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)>;
 
+    /// The derivative at a point, if it can be had more cheaply in fewer bits.
+    fn rough_derivative(&self, _index: usize, _x: &[S]) -> Option<DMatrix<S>> {
+        None
+    }
+
     /// The values and the derivative of H − c, for the levels H = c that every leg conserves and the orbit lies on.
     fn levels(&self, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)> {
         Ok((DVector::zeros(0), DMatrix::zeros(0, x.len())))
@@ -55,7 +62,9 @@ pub(crate) struct Returns<M, S, D, P> {
     /// The crossings in each leg.
     crossings: usize,
     first_starts_on_section: bool,
-    kind: PhantomData<fn(S, D, P)>,
+    /// For rough derivatives, made when first needed.
+    rough: OnceLock<Option<Solver<S, D>>>,
+    kind: PhantomData<fn(P)>,
 }
 
 impl<S: IntervalScalar, D: Dimension, P: Section<S, D>, M: Borrow<PoincareMap<S, D, P>>> Returns<M, S, D, P> {
@@ -66,7 +75,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>, M: Borrow<PoincareMap<S,
             return Err(Error::bad_input(message)
                 .with_advice("for a periodically forced system, give the section a `period` instead of an equation"));
         }
-        Ok(Self { map, crossings: 1, first_starts_on_section: true, kind: PhantomData })
+        Ok(Self { map, crossings: 1, first_starts_on_section: true, rough: OnceLock::new(), kind: PhantomData })
     }
 
     /// Legs of this many crossings each, of which the first may start anywhere.
@@ -104,6 +113,12 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>, M: Borrow<PoincareMap<S,
         let image = self.leg(index).differentiate(&WithDerivative::new(enclose::<S, D>(vector::<S, D>(x)?)?))?;
         let derivative = image.derivative().ok_or_else(missing)?.state().clone();
         Ok((image.state, derivative))
+    }
+
+    fn rough_derivative(&self, index: usize, x: &[S]) -> Option<DMatrix<S>> {
+        let solver = self.rough.get_or_init(|| rough_solver(self.map.borrow().solver())).clone()?;
+        let set = WithDerivative::new(enclose::<S, D>(vector::<S, D>(x).ok()?).ok()?);
+        Some(self.leg(index).with_solver(solver).differentiate(&set).ok()?.derivative()?.state().clone())
     }
 
     fn levels(&self, x: &[S]) -> Result<(DVector<S>, DMatrix<S>)> {

@@ -3,6 +3,7 @@
 pub(crate) mod choice;
 mod cycle;
 mod legs;
+mod rough;
 
 pub(crate) use cycle::Cycle;
 pub(super) use legs::enclose;

@@ -106,7 +106,7 @@ impl<S: IntervalScalar, P> Departure<'_, S, P> {
         if let Some(start) = self.evident(set)? {
             return Ok(start);
         }
-        if let Some(region) = set.region() {
+        if let Some(region) = set.unmoved_region() {
             return self.of_region(region, None);
         }
         let is_moot = || self.is_moot_on(set.hull(), Start::Off).then_some(Start::Off);

@@ -8,28 +8,13 @@ use super::cycle::CycleFamily;
 use super::extended::BifurcationSystem;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, ComplexBox};
-use crate::roots::choice::{blurred, newton};
+use crate::roots::choice::{blurred, briefly, newton};
 use crate::roots::{Residual, middle};
 use crate::{Error, ErrorKind, Result, work};
 
 const INVERSE_ITERATIONS: usize = 8;
-/// A Newton step's jets may take this many times the steps of the first derivatives at its start.
-const WORK_ON_JETS: u64 = 32;
-
-/// Equations whose derivative fails past a limit on work. Near a degenerate point, jets can crawl on in tiny steps.
-struct Impatient<'a, S>(&'a dyn Residual<S>, u64);
-
-impl<S: IntervalScalar> Residual<S> for Impatient<'_, S> {
-    fn value(&self, z: &[S]) -> Result<DVector<S>> {
-        self.0.value(z)
-    }
-
-    fn jacobian(&self, z: &[S]) -> Result<DMatrix<S>> {
-        let (jacobian, cost) = work::measure_within(self.1, || self.0.jacobian(z));
-        work::spend(cost);
-        jacobian
-    }
-}
+/// A proof may take this many times the work of one value of the equations, for each second derivative that it needs.
+const WORK_ON_A_PROOF: u64 = 256;
 
 /// The equations of the cycle alone, at a fixed value of the parameter.
 struct Closing<'a, S> {
@@ -111,9 +96,8 @@ pub(super) fn search<'a, S: IntervalScalar>(
     }
     let derivatives = |points: &[Vec<S>]| family.derivatives(&points.iter().map(|x| blurred(x)).collect::<Vec<_>>());
     let attempt = |points: &[Vec<S>]| {
-        let (first, cost) = work::measure(|| derivatives(points));
-        let (extended, z) = start(family, &multiplier, points, &first?.0)?;
-        let found = newton(&Impatient(&extended, cost.saturating_mul(WORK_ON_JETS)), &z)?;
+        let (extended, z) = start(family, &multiplier, points, &derivatives(points)?.0)?;
+        let found = newton(&extended, &z)?;
         Ok((extended, found))
     };
     let closing = Closing { family, parameter: points[0][n].clone() };
@@ -134,4 +118,14 @@ pub(super) fn search<'a, S: IntervalScalar>(
         };
         error.with_advice(format!("{advice}; guess nearer to where one is {}", multiplier.approximate()))
     })
+}
+
+/// Runs the proof of a zero near `z`. Around a degenerate one the boxes grow, and flows from them take ever more steps.
+pub(super) fn within_reason<S: IntervalScalar, R>(
+    extended: &BifurcationSystem<'_, S>,
+    z: &[S],
+    prove: impl FnOnce() -> R,
+) -> R {
+    let n = extended.family.variables as u64;
+    briefly(work::measure(|| extended.value(z)).1, WORK_ON_A_PROOF * (n + 2) * (n + 3) / 2, prove)
 }

@@ -11,6 +11,7 @@ use crate::error::check_size;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, ComplexBox, Dimension, Vector, vector_from};
 use crate::poincare::PoincareMap;
+use crate::refine::is_curable;
 use crate::roots;
 use crate::section::{Section, Surface, TangentSpace};
 use crate::set::{Region, SetKind, SmoothMap};
@@ -165,7 +166,11 @@ fn prove<S: IntervalScalar>(
     })
     .map_err(|error| error.explained(&format!("no {noun} was found near the guess")))?;
     let validate = || {
-        let root = roots::isolate(&extended, &found, roots::choice::ATTEMPTS).map_err(|error| {
+        let isolate = || roots::isolate(&extended, &found, roots::choice::ATTEMPTS);
+        let root = choice::within_reason(&extended, &found, isolate).map_err(|error| {
+            // Around a degenerate zero the boxes grow until the map fails on them, which is not the cause.
+            let singular = || Error::not_proved("its equations could not be shown to have an isolated solution");
+            let error = if is_curable(&error) { singular() } else { error };
             error.with_advice("it may be degenerate, as at a cusp or a pitchfork; or narrow any parameter range")
         })?;
         let (points, vectors) = extended.split(&root.enclosure);
@@ -245,7 +250,8 @@ pub fn prove_bifurcation<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
         // By Liouville's formula the product of the multipliers is positive.
         return Err(Error::not_proved(
             "there is no period doubling: an orbit here has one multiplier, which is positive",
-        ));
+        )
+        .with_advice("look for a fold instead"));
     }
     let (once, dimension) = (map.by_ref().with_iterations(1).with_start_on_section(true), guess[0].shape_generic().0);
     let carry = |x: &[S], jet: &Jet<S>| {

@@ -63,3 +63,10 @@ impl Influence {
         (ranges[side].width().sup() > exp2((-FINEST).into())).then_some(side)
     }
 }
+
+/// Whether a piece is about as large as a cell of the split, and not the whole.
+pub(in crate::proof) fn is_cell(piece: &[Interval], whole: &[Interval], split: &[usize]) -> bool {
+    let length = |range: &Interval| range.sup() - range.inf();
+    let mut sides = piece.iter().zip(whole).zip(split);
+    piece != whole && sides.all(|((own, whole), &count)| length(own) * count as f64 >= 0.75 * length(whole))
+}

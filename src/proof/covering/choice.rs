@@ -24,6 +24,10 @@ pub(super) fn untangle<S: IntervalScalar>(
         let change = |side: usize| Ok(image(side, 1.0)? - image(side, -1.0)?);
         let changes = (0..unstable).map(change).collect::<Result<Vec<_>>>()?;
         let block = DMatrix::from_fn(unstable, unstable, |i, j| changes[j][i].mul_power_of_two(-1).midpoint());
+        // With one direction only the sign matters, and no change of the numerics will change that in a journal.
+        if let [slope] = block.as_slice() {
+            return Ok(Some(DMatrix::from_element(1, 1, if slope.is_negative() { -S::one() } else { S::one() })));
+        }
         Ok::<_, crate::Error>(
             linalg::approximate_inverse(&block).ok().filter(|inverse| inverse.iter().all(S::is_finite)),
         )

@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use nalgebra::DMatrix;
+
 use super::choice;
 use super::entropy::{Arrow, is_unambiguous, outgrows};
 use super::hset::HSet;
@@ -55,25 +57,41 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Coverings<'a,
         self.proved.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn pair(&self, from: usize, to: usize) -> Result<[&'a HSet<S, D>; 2]> {
+        let sets: &'a [HSet<S, D>] = self.sets;
+        let set = |index: usize| sets.get(index).ok_or_else(|| Error::bad_input(format!("there is no h-set {index}")));
+        Ok([set(from)?, set(to)?])
+    }
+
+    fn iterate(&self, iterations: usize) -> Prover<'a, S, D, P> {
+        Prover { map: self.prover.map.clone().with_iterations(iterations), ..self.prover }
+    }
+
+    /// A guess at a matrix B that turns the image of each unstable side toward its own end of the target.
+    ///
+    /// A later release may guess another.
+    pub fn alignment(&self, from: usize, to: usize, iterations: usize) -> Result<DMatrix<S>> {
+        self.iterate(iterations).alignment(self.pair(from, to)?)
+    }
+
     /// Tries to prove that one set covers another after this many crossings, as by [`Prover::prove_covering`].
     pub fn prove(&self, from: usize, to: usize, iterations: usize) -> Result<Outcome<S, D>> {
-        self.prove_with(from, to, iterations, |goal| goal.prove())
+        self.prove_with(from, to, iterations, None, |goal| goal.prove())
     }
 
     /// The same, with `prove` run on each goal of the covering in turn, and trusted to return that goal's outcome.
     ///
-    /// There is a goal for each unstable side, and last one for the whole set.
+    /// There is a goal for each unstable side, and last one for the whole set. Those for the sides depend on the
+    /// [`alignment`](Self::alignment), so findings that are stored must be replayed with the one that they had.
     pub fn prove_with<E: From<Error>>(
         &self,
         from: usize,
         to: usize,
         iterations: usize,
+        alignment: Option<&DMatrix<S>>,
         prove: impl FnMut(Goal<'a, S, D>) -> Result<Outcome<S, D>, E>,
     ) -> Result<Outcome<S, D>, E> {
-        let set =
-            |index: usize| self.sets.get(index).ok_or_else(|| Error::bad_input(format!("there is no h-set {index}")));
-        let prover = Prover { map: self.prover.map.clone().with_iterations(iterations), ..self.prover };
-        let outcome = prover.prove_covering_with([set(from)?, set(to)?], prove)?;
+        let outcome = self.iterate(iterations).prove_covering_with(self.pair(from, to)?, alignment, prove)?;
         if outcome.status() == Status::Proved {
             self.proved().insert(Arrow { from, to, length: iterations });
         }

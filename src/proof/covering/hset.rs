@@ -63,9 +63,21 @@ impl<S: IntervalScalar, D: Dimension> HSet<S, D> {
         let scale = linalg::log2_norm(gradients.as_slice()) + 16.0 - f64::from(S::PRECISION);
         let normal =
             |entry: &S| if entry.width().approximate_log2() > scale { entry.midpoint() } else { entry.clone() };
+        Self::along(section, center, edges, &DMatrix::from_fn(n, gradients.nrows(), |i, j| normal(&gradients[(j, i)])))
+    }
+
+    fn along(
+        section: &impl Section<S, D>,
+        center: &Vector<S, D>,
+        edges: &DMatrix<S>,
+        normals: &DMatrix<S>,
+    ) -> Result<Self> {
+        let (n, sides) = (center.len(), edges.ncols());
+        check_size("a normal", normals.nrows(), n)?;
+        check_size("the list of normals", normals.ncols(), Surface(section).codimension::<S, D>())?;
         let entry =
-            |i: usize, j: usize| if j < sides { edges[(i, j)].clone() } else { normal(&gradients[(j - sides, i)]) };
-        let chart = Chart::new(center, DMatrix::from_fn(n, sides + gradients.nrows(), entry)).map_err(|_| {
+            |i: usize, j: usize| if j < sides { edges[(i, j)].clone() } else { normals[(i, j - sides)].clone() };
+        let chart = Chart::new(center, DMatrix::from_fn(n, sides + normals.ncols(), entry)).map_err(|_| {
             Error::bad_input(
                 "the h-set is degenerate: its edges and the normals at its centre could not be shown to be independent",
             )
@@ -84,6 +96,17 @@ impl<S: IntervalScalar, D: Dimension> HSet<S, D> {
         };
         let landmarks = (0..4).map(landmark).collect::<Result<_>>().map_err(|cause| no_graph(&cause))?;
         Ok(Self { region: base.slab(&heights)?, chart, heights, unstable: 1, parallelogram, landmarks })
+    }
+
+    /// The normals, as columns. Where a range blurs them they are a choice, which a later release may make otherwise.
+    pub fn normals(&self) -> DMatrix<S> {
+        self.chart.basis().columns_range(self.sides()..).into_owned()
+    }
+
+    /// The patch of the section over the same parallelogram, along these normals.
+    pub fn with_normals(&self, section: &impl Section<S, D>, normals: &DMatrix<S>) -> Result<Self> {
+        let edges = self.chart.basis().columns_range(..self.sides()).into_owned();
+        Self::along(section, &self.chart.origin(), &edges, normals)?.with_unstable(self.unstable)
     }
 
     /// Makes the first `count` edges the unstable ones. It may be none of them, or all.

@@ -42,6 +42,12 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Source<'_, S, D, 
     fn local(&self, map: &PoincareMap<S, D, &P>, piece: &Region<S, D>) -> Result<DVector<S>> {
         local(&map.apply(&self.prover.set.enclose(&self.lift(piece)?)?)?)
     }
+
+    /// With B near the inverse of ∂u/∂u₀, the image's w = Bu is near u₀ plus a constant.
+    fn alignment(&self, unstable: usize, to: &HSet<S, D>) -> Result<DMatrix<S>> {
+        let plain = self.prover.map.clone().with_chart(to.chart());
+        super::choice::untangle(unstable, |side: usize, end: f64| self.local(&plain, &self.face(side, end)?.middle()))
+    }
 }
 
 fn missing() -> Error {
@@ -137,8 +143,16 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         }))
     }
 
+    pub(super) fn alignment(&self, [from, to]: [&'a HSet<S, D>; 2]) -> Result<DMatrix<S>> {
+        self.source(from)?.alignment(from.unstable(), to)
+    }
+
     /// The goals that together say that `from` covers `to`.
-    fn covering_parts(&self, from: &'a HSet<S, D>, to: &'a HSet<S, D>) -> Result<Vec<Obligation<'a, S, D>>> {
+    fn covering_parts(
+        &self,
+        [from, to]: [&'a HSet<S, D>; 2],
+        alignment: Option<&DMatrix<S>>,
+    ) -> Result<Vec<Obligation<'a, S, D>>> {
         let (source, patch, unstable) = (Arc::new(self.source(from)?), self.target(to)?, to.unstable());
         if from.unstable() != unstable {
             return Err(Error::bad_input(format!(
@@ -150,10 +164,13 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
             return Err(Error::bad_input("the field depends on time, so coverings by its map do not join into orbits")
                 .with_advice("give the section a period instead of an equation, or make time a variable"));
         }
-        // With B near the inverse of ∂u/∂u₀, the image's w = Bu is near u₀ plus a constant. Any B would be sound.
-        let (chart, plain) = (to.chart(), source.prover.map.clone().with_chart(to.chart()));
-        let end = |side: usize, end: f64| source.local(&plain, &source.face(side, end)?.middle());
-        let b = super::choice::untangle(unstable, end)?;
+        // Any B is sound, if all the pieces of all the sides have the same.
+        let (chart, b) = (to.chart(), alignment.cloned().map_or_else(|| source.alignment(unstable, to), Ok)?);
+        if b.shape() != (unstable, unstable) || !b.iter().all(S::is_finite) {
+            return Err(Error::bad_input(
+                "an alignment must be finite, with a row and a column for each unstable edge",
+            ));
+        }
         let (n, turned) =
             (chart.inverse().nrows(), linalg::product(&b, &chart.inverse().rows(0, unstable).into_owned()));
         let rows = DMatrix::from_fn(n + unstable, n, |i, j| {
@@ -212,10 +229,11 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     pub(super) fn prove_covering_with<E: From<Error>>(
         &self,
         [from, to]: [&'a HSet<S, D>; 2],
+        alignment: Option<&DMatrix<S>>,
         mut prove: impl FnMut(Goal<'a, S, D>) -> Result<Outcome<S, D>, E>,
     ) -> Result<Outcome<S, D>, E> {
         let mut pieces = 0;
-        for (failure, goal) in self.covering_parts(from, to)? {
+        for (failure, goal) in self.covering_parts([from, to], alignment)? {
             let outcome = prove(goal)?;
             pieces += outcome.pieces;
             if let Some((piece, reason)) = outcome.obstacle {
@@ -239,6 +257,6 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
     /// the outcome is never [`Status::Refuted`]. The field must not depend on time, unless the section is its period.
     pub fn prove_covering(&self, from: &HSet<S, D>, to: &HSet<S, D>) -> Result<Outcome<S, D>> {
         let shorter: &Prover<'_, S, D, P> = self;
-        shorter.prove_covering_with([from, to], |goal| goal.prove())
+        shorter.prove_covering_with([from, to], None, |goal| goal.prove())
     }
 }

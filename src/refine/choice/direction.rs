@@ -2,7 +2,9 @@
 
 use nalgebra::DMatrix;
 
-use crate::linalg::approximate;
+use crate::interval::IntervalScalar;
+use crate::linalg::{Dimension, approximate};
+use crate::refine::cell::Cell;
 
 /// Turning a region widens it, which pays only if one direction is stretched this many times as much as the next.
 const LEAST_LEAD: f64 = 6.0;
@@ -18,4 +20,14 @@ pub(in crate::refine) fn stretched_axes(columns: &[Vec<f64>]) -> Option<DMatrix<
     let mut stretches = axes.chunks_exact(m).map(stretch);
     let leads = stretches.next()? > LEAST_LEAD * LEAST_LEAD * stretches.next()?;
     leads.then(|| DMatrix::from_vec(m, m, axes))
+}
+
+/// Whether a cover keeps the sign of each variable that has one. Many models, as of populations, blow up beyond zero.
+pub(in crate::refine) fn keeps_signs<S: IntervalScalar, D: Dimension>(whole: &Cell<S, D>, cover: &Cell<S, D>) -> bool {
+    whole
+        .region
+        .hull()
+        .iter()
+        .zip(&cover.region.hull())
+        .all(|(own, wider)| own.contains_zero() || !wider.contains_zero())
 }

@@ -4,6 +4,6 @@ mod direction;
 mod plan;
 mod target;
 
-pub(super) use direction::stretched_axes;
+pub(super) use direction::{keeps_signs, stretched_axes};
 pub(super) use plan::{FINEST_CUT, RefinementPlan, is_singular, is_small};
 pub(super) use target::{Target, is_near_linear};

@@ -8,6 +8,10 @@ pub(crate) use newton::{newton, seems_not_isolated};
 
 use std::cmp::Ordering;
 
+use nalgebra::DMatrix;
+
+use super::Residual;
+use crate::Result;
 use crate::choice::offer;
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::power_of_two;
@@ -20,6 +24,8 @@ pub(super) const ATTEMPTS_ON_A_PART: usize = 5;
 pub(super) const WORK_ON_A_PART: u64 = 200;
 /// How much wider than the last image the next box is.
 const INFLATION: f64 = 1.25;
+/// log₂ of the most by which an inverse times a rough derivative may be off. Its midpoint is far better than that.
+const ROUGHEST: f64 = -4.0;
 /// The parts that are worked on at once. It is fixed, so that answers do not depend on the number of threads.
 pub(crate) const BATCH: usize = 256;
 
@@ -37,6 +43,15 @@ pub(crate) fn blurred<S: IntervalScalar>(z: &[S]) -> Vec<S> {
     }
     let exponent = linalg::log2_norm(z).clamp(0.0, 1000.0) as i32 - 43;
     z.iter().map(|side| S::one().symmetric().mul_power_of_two(exponent) + side).collect()
+}
+
+/// A guess at the inverse of the derivative at a point. A rough derivative serves if its width hardly shows in that.
+pub(super) fn inverse_derivative<S: IntervalScalar>(f: &dyn Residual<S>, z: &[S]) -> Result<DMatrix<S>> {
+    let rough = f.rough_jacobian(z).and_then(|jacobian| {
+        let inverse = linalg::approximate_inverse(&jacobian).ok()?;
+        (linalg::log2_norm(inverse.as_slice()) + linalg::log2_width(jacobian.as_slice()) < ROUGHEST).then_some(inverse)
+    });
+    rough.map_or_else(|| linalg::approximate_inverse(&f.jacobian(&blurred(z))?), Ok)
 }
 
 /// A box around the point `z` that is somewhat wider than `change`.

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{blurred, briefly};
+use super::{blurred, briefly, inverse_derivative};
 use crate::choice::offer_points;
 use crate::interval::IntervalScalar;
 use crate::linalg;
@@ -12,8 +12,10 @@ use crate::{Error, Result, work};
 const MOST_STEPS: u32 = 40;
 /// A step is shortened at most this many times.
 const MOST_HALVINGS: i32 = 12;
-/// A trial point may take this many times the work of the last derivative.
+/// A trial point may take this many times the work of the dearest derivative so far, or of the first point.
 const WORK_ON_A_TRIAL: u64 = 16;
+/// The steps end once they have taken this many times the work of the first, since they may lead to ever stiffer flows.
+const WORK_ON_ALL_STEPS: u64 = 512;
 /// A point counts as a zero when this share of its bits is right.
 const RIGHT_SHARE: f64 = 0.6;
 /// A derivative seems singular when its inverse has an entry of this many bits.
@@ -46,11 +48,25 @@ pub(super) fn correct<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S]) -> Re
 
 fn iterate<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S], halvings: i32, least_gain: f64) -> Result<Vec<S>> {
     let mut z = middle(guess);
-    let (mut residual, mut last_change) = (f.value(&z)?, f64::INFINITY);
+    let (residual, mut cost) = work::measure(|| f.value(&z));
+    work::spend(cost);
+    let (mut residual, mut last_change) = (residual?, f64::INFINITY);
+    let (mut budget, mut total) = (None::<u64>, 0_u64);
     for _ in 0..MOST_STEPS + S::PRECISION / 16 {
-        let (jacobian, cost) = work::measure(|| f.jacobian(&blurred(&z)));
-        let (inverse, trial) =
-            (linalg::approximate_inverse(&jacobian?)?, |z: &[S]| briefly(cost, WORK_ON_A_TRIAL, || f.value(z)));
+        let left = budget.map_or(u64::MAX, |budget| budget.saturating_sub(total));
+        let (inverse, spent) = work::measure_within(left, || inverse_derivative(f, &z));
+        if spent > left {
+            break;
+        }
+        (cost, total) = (cost.max(spent), total.saturating_add(spent));
+        // A derivative that was remembered costs nothing.
+        budget = budget.or((spent > 0).then(|| cost.saturating_mul(WORK_ON_ALL_STEPS).max(work::of_seconds(0.1))));
+        let inverse = inverse?;
+        let mut trial = |z: &[S]| {
+            let (residual, spent) = briefly(cost, WORK_ON_A_TRIAL, || (f.value(z), work::spent()));
+            total = total.saturating_add(spent);
+            residual
+        };
         // A step is judged by the Newton step that would follow it, which does not depend on the scaling.
         let step_for = |residual: &DVector<S>| linalg::apply(&inverse, &middle(residual.as_slice()));
         let change = step_for(&residual);

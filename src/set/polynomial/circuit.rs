@@ -1,18 +1,25 @@
 //! Arithmetic on models, recorded first and carried out later.
 //!
-//! Once the whole computation is known, each value can be computed only as finely as the results depend on it.
+//! Once the whole computation is known, each value can be computed only as finely as the results depend on it. A sum
+//! that is used once, times a constant, is not computed by itself: its products go straight into the sum that uses it.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::choice::{Estimate, thresholds};
+use super::choice::{Estimate, is_moderate, thresholds};
 use super::model::Model;
 use super::monomial::Monomial;
 use super::terms::Collector;
 use crate::field::Algebra;
-use crate::interval::{Function, IntervalScalar};
-use crate::{Error, ErrorKind, Result};
+use crate::interval::{Function, Interval, IntervalScalar};
+use crate::{Error, ErrorKind, Result, work};
+
+/// Room for a step of a small system.
+const USUAL_GATES: usize = 384;
+/// The work of recording a gate, and of a function's series.
+const GATE_COST: usize = 12;
+const FUNCTION_COST: usize = 700;
 
 /// A value in a circuit.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +29,26 @@ enum Gate {
     Given,
     /// A range of the circuit's products.
     Sum(Range<usize>),
-    Apply(Function, Wire),
+    /// With the rough slope of the function.
+    Apply(Function, Wire, f64),
+}
+
+/// What the results ask of a wire.
+#[derive(Clone, Copy, Default)]
+struct Need {
+    uses: usize,
+    /// Roughly how many of their thresholds a unit of error in it makes.
+    weight: f64,
+    /// If it is merged into another sum, the size of its factor there.
+    merged: Option<f64>,
+}
+
+impl Need {
+    #[inline]
+    fn add(&mut self, weight: f64, factor: Option<f64>) {
+        let merged = factor.filter(|&factor| self.uses == 0 && is_moderate(factor));
+        *self = Self { uses: self.uses + 1, weight: self.weight + weight.min(1e300), merged };
+    }
 }
 
 struct Record<'a, S: Clone> {
@@ -40,6 +66,7 @@ pub(super) struct Circuit<'a, S: Clone> {
 }
 
 impl<'a, S: IntervalScalar> Record<'a, S> {
+    #[inline]
     fn push(&mut self, gate: Gate, estimate: Estimate, value: Option<Cow<'a, Model<S>>>) -> Wire {
         self.gates.push(gate);
         self.estimates.push(estimate);
@@ -47,34 +74,75 @@ impl<'a, S: IntervalScalar> Record<'a, S> {
         Wire(self.gates.len() - 1)
     }
 
-    /// For each wire that the results need, roughly how many of their thresholds a unit of error in it makes.
-    fn weights(&self, results: &[(Wire, f64)]) -> Vec<Option<f64>> {
-        let mut weights = vec![None; self.gates.len()];
-        let add = |weight: &mut Option<f64>, more: f64| *weight = Some(weight.unwrap_or(0.0) + more.min(1e300));
-        results.iter().for_each(|&(Wire(wire), threshold)| add(&mut weights[wire], 1.0 / threshold));
+    /// The value of a wire, if it is known and has no terms.
+    #[inline]
+    fn constant(&self, Wire(wire): Wire) -> Option<&Model<S>> {
+        self.values[wire].as_deref().filter(|model| model.terms().list().is_empty())
+    }
+
+    fn needs(&self, results: &[(Wire, f64)]) -> Vec<Need> {
+        let mut needs = vec![Need::default(); self.gates.len()];
+        results.iter().for_each(|&(Wire(wire), threshold)| needs[wire].add(1.0 / threshold, None));
         for (wire, gate) in self.gates.iter().enumerate().rev() {
-            let Some(weight) = weights[wire].filter(|_| self.values[wire].is_none()) else { continue };
+            let Need { uses, weight, merged } = needs[wire];
             match *gate {
-                Gate::Given => {}
-                Gate::Sum(ref products) => {
-                    for &[Wire(a), Wire(b)] in &self.products[products.clone()] {
-                        add(&mut weights[a], weight * self.estimates[b].size());
-                        add(&mut weights[b], weight * self.estimates[a].size());
+                Gate::Sum(ref products) if uses > 0 && self.values[wire].is_none() => {
+                    for [Wire(own), other] in
+                        self.products[products.clone()].iter().flat_map(|&[a, b]| [[a, b], [b, a]])
+                    {
+                        if self.values[own].is_none() {
+                            let size = self.estimates[other.0].size();
+                            let is_factor = self.constant(other).is_some_and(|factor| factor.factor().is_narrow());
+                            needs[own].add(weight * size, is_factor.then(|| size * merged.unwrap_or(1.0)));
+                        }
                     }
+                    continue;
                 }
-                Gate::Apply(function, Wire(x)) => add(&mut weights[x], weight * self.estimates[x].slope(function)),
+                Gate::Apply(_, Wire(x), slope) if uses > 0 && self.values[wire].is_none() => {
+                    needs[x].add(weight * slope, None)
+                }
+                _ => {}
+            }
+            needs[wire].merged = None;
+        }
+        needs
+    }
+
+    /// The products of a sum and of those that are merged into it, each with its factor unless that is one.
+    fn spell_out(&self, own: &Range<usize>, needs: &[Need], products: &mut Vec<(Option<S>, [Wire; 2])>) {
+        products.clear();
+        products.extend(self.products[own.clone()].iter().rev().map(|&pair| (None, pair)));
+        let mut next = 0;
+        while let Some((outer, [a, b])) = products.get(next) {
+            let [sum, factor] = if needs[a.0].merged.is_some() { [*a, *b] } else { [*b, *a] };
+            match (needs[sum.0].merged, &self.gates[sum.0], self.constant(factor)) {
+                (Some(_), Gate::Sum(inner), Some(factor)) => {
+                    let factor = outer
+                        .as_ref()
+                        .map_or_else(|| factor.constant().clone(), |outer| outer.clone() * factor.constant());
+                    products.swap_remove(next);
+                    products
+                        .extend(self.products[inner.clone()].iter().rev().map(|&pair| (Some(factor.clone()), pair)));
+                }
+                _ => next += 1,
             }
         }
-        weights
     }
 }
 
 impl<'a, S: IntervalScalar> Circuit<'a, S> {
     pub(super) fn new(variables: &'a [Monomial]) -> Self {
-        let (gates, estimates, values, products, collector) = Default::default();
-        Self { variables, record: RefCell::new(Record { gates, estimates, values, products, collector }) }
+        let record = Record {
+            gates: Vec::with_capacity(USUAL_GATES),
+            estimates: Vec::with_capacity(USUAL_GATES),
+            values: Vec::with_capacity(USUAL_GATES),
+            products: Vec::with_capacity(2 * USUAL_GATES),
+            collector: Collector::default(),
+        };
+        Self { variables, record: RefCell::new(record) }
     }
 
+    #[inline]
     pub(super) fn given(&self, model: Cow<'a, Model<S>>) -> Wire {
         self.record.borrow_mut().push(Gate::Given, Estimate::of(model.factor()), Some(model))
     }
@@ -88,25 +156,35 @@ impl<'a, S: IntervalScalar> Circuit<'a, S> {
     /// What an earlier call computed on the way is not computed again.
     pub(super) fn evaluate(&self, results: &[(Wire, f64)]) -> Result<Vec<Model<S>>> {
         let record = &mut *self.record.borrow_mut();
-        let weights = record.weights(results);
-        let Record { gates, values, products, collector, .. } = record;
+        let (needs, mut collector, mut products) =
+            (record.needs(results), std::mem::take(&mut record.collector), Vec::new());
         let missing = || Error::new(ErrorKind::Inconsistent, "a value was used before it was computed");
-        let unknown = Model::of_constant(S::from_interval(crate::Interval::ENTIRE));
-        for (wire, weight) in weights.into_iter().enumerate() {
-            let Some(weight) = weight.filter(|_| values[wire].is_none()) else { continue };
-            let value = |Wire(wire): Wire| values[wire].as_deref().unwrap_or(&unknown);
-            let model = match gates[wire] {
+        let unknown = Model::of_constant(S::from_interval(Interval::ENTIRE));
+        for (wire, need) in needs.iter().enumerate() {
+            if need.uses == 0 || need.merged.is_some() || record.values[wire].is_some() {
+                continue;
+            }
+            let (value, threshold) =
+                (|Wire(wire): Wire| record.values[wire].as_deref().unwrap_or(&unknown), 1.0 / need.weight);
+            let model = match record.gates[wire] {
                 Gate::Given => continue,
-                Gate::Sum(ref range) => {
-                    let products = products[range.clone()].iter().map(|pair| pair.map(value));
-                    Model::sum(collector, products, thresholds(1.0 / weight))
+                Gate::Sum(ref own) => {
+                    record.spell_out(own, &needs, &mut products);
+                    // The inner sums are the smaller ones, so they are added first.
+                    let products =
+                        products.iter().rev().map(|(factor, [a, b])| (factor.as_ref(), [value(*a), value(*b)]));
+                    Model::scaled_sum(&mut collector, products, thresholds(threshold))
                 }
-                Gate::Apply(function, x) => value(x).apply(collector, function, (1.0 / weight, self.variables))?,
+                Gate::Apply(function, x, _) => {
+                    collector.handled += FUNCTION_COST;
+                    value(x).apply(&mut collector, function, (threshold, self.variables))?
+                }
             };
-            values[wire] = Some(Cow::Owned(model));
+            record.values[wire] = Some(Cow::Owned(model));
         }
-        crate::work::spend((std::mem::take(&mut collector.handled) + 32 * gates.len()) as u64);
-        results.iter().map(|&(Wire(wire), _)| values[wire].as_deref().cloned().ok_or_else(missing)).collect()
+        work::spend((std::mem::take(&mut collector.handled) + GATE_COST * record.gates.len()) as u64);
+        record.collector = collector;
+        results.iter().map(|&(Wire(wire), _)| record.values[wire].as_deref().cloned().ok_or_else(missing)).collect()
     }
 }
 
@@ -128,7 +206,16 @@ impl<S: IntervalScalar> Algebra<S> for Circuit<'_, S> {
 
     fn finish(&self, sum: &mut Self::Sum, total: &mut Wire) {
         let record = &mut *self.record.borrow_mut();
-        let estimate = Estimate::of_sum(sum.iter().map(|pair| pair.map(|Wire(wire)| record.estimates[wire])));
+        let of_constants = sum.iter().try_fold(S::zero(), |mut known, &[a, b]| {
+            known.add_product(record.constant(a)?.constant(), record.constant(b)?.constant());
+            Some(known)
+        });
+        if let Some(model) = of_constants.map(Model::of_constant) {
+            sum.clear();
+            *total = record.push(Gate::Given, Estimate::of(model.factor()), Some(Cow::Owned(model)));
+            return;
+        }
+        let estimate = Estimate::of_sum(sum.iter().map(|&[a, b]| [&record.estimates[a.0], &record.estimates[b.0]]));
         let first = record.products.len();
         record.products.append(sum);
         *total = record.push(Gate::Sum(first..record.products.len()), estimate, None);
@@ -136,7 +223,7 @@ impl<S: IntervalScalar> Algebra<S> for Circuit<'_, S> {
 
     /// A failure is reported by `evaluate`.
     fn apply(&self, function: Function, x: &Wire) -> Result<Wire> {
-        let estimate = self.estimate(*x).apply(function);
-        Ok(self.record.borrow_mut().push(Gate::Apply(function, *x), estimate, None))
+        let (estimate, slope) = self.estimate(*x).apply(function);
+        Ok(self.record.borrow_mut().push(Gate::Apply(function, *x, slope), estimate, None))
     }
 }

@@ -1,6 +1,6 @@
 //! Elementary functions of a model.
 
-use super::choice::{HIGHEST_SERIES_DEGREE, SLOW_SERIES_DEGREE, series_degree, thresholds};
+use super::choice::{HIGHEST_SERIES_DEGREE, SLOW_SERIES_DEGREE, USUAL_SERIES_DEGREE, series_degree, thresholds};
 use super::model::Model;
 use super::monomial::Monomial;
 use super::terms::Collector;
@@ -39,10 +39,14 @@ impl<S: IntervalScalar> Model<S> {
             return Ok(Self::of_constant(self.constant().apply(function)?));
         }
         let expand = |center: S, range: S| {
-            let (plain, series) =
-                (range.apply(function)?, function_series(function, &center, HIGHEST_SERIES_DEGREE + 2)?);
-            let reach = (range.clone() - &center).to_interval().magnitude();
-            Ok::<_, crate::Error>((series_degree(&series, reach, threshold), center, range, reach, plain, series))
+            let (plain, reach) = (range.apply(function)?, (range.clone() - &center).to_interval().magnitude());
+            let mut series = function_series(function, &center, USUAL_SERIES_DEGREE + 2)?;
+            let (mut degree, is_enough) = series_degree(&series, reach, threshold);
+            if !is_enough {
+                series = function_series(function, &center, HIGHEST_SERIES_DEGREE + 2)?;
+                degree = series_degree(&series, reach, threshold).0;
+            }
+            Ok::<_, crate::Error>((degree, center, range, reach, plain, series))
         };
         // A series that converges slowly gains much from a sharp range, and from a centre in the middle of it.
         let quick = expand(self.constant().midpoint(), self.bound()).ok().filter(|found| found.0 <= SLOW_SERIES_DEGREE);
@@ -59,7 +63,7 @@ impl<S: IntervalScalar> Model<S> {
         let mut total = Self::of_constant(coefficients[degree].clone());
         for (k, coefficient) in coefficients[..degree].iter().enumerate().rev() {
             let scaled = (0..k).fold(threshold, |threshold, _| threshold / reach);
-            let product = Self::sum(collector, [[&total, &deviation]], thresholds(scaled));
+            let product = Self::product(collector, [&total, &deviation], thresholds(scaled));
             let constant = product.constant().clone() + coefficient;
             total = product.with_constant(constant);
         }

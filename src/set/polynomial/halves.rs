@@ -5,7 +5,7 @@ use super::choice::TermAccuracy;
 use super::model::Model;
 use super::terms::Collector;
 use crate::interval::IntervalScalar;
-use crate::linalg::{Dimension, Vector, vector_from};
+use crate::linalg::{Dimension, vector_from};
 use crate::set::any::Inner;
 use crate::set::{AnySet, Region};
 
@@ -23,23 +23,10 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
 
     /// The same set, with its dimension in another type. Only `Dyn` is known to pass between threads.
     pub(crate) fn with_dimension<E: Dimension>(self, dimension: E) -> Polynomial<S, E> {
-        let Self { unknowns, models, remainder, center, hull, initial, degree, parameters, accuracy, sizes, .. } = self;
-        let convert = |x: Vector<S, D>| vector_from(dimension, x.as_slice());
-        let (center, hull, initial) = (convert(center), convert(hull), initial.map(convert));
-        Polynomial {
-            unknowns,
-            models,
-            remainder,
-            center,
-            hull,
-            initial,
-            region: None,
-            degree,
-            parameters,
-            clock: None,
-            accuracy,
-            sizes,
-        }
+        let parts = (self.models, self.remainder);
+        let set = Polynomial::of_models((dimension, self.unknowns), parts, (self.degree, self.accuracy));
+        let initial = self.initial.map(|initial| vector_from(dimension, initial.as_slice()));
+        Polynomial { initial, parameters: self.parameters, sizes: self.sizes, ..set }
     }
 
     pub(crate) fn into_any(self) -> AnySet<S, D> {

@@ -9,6 +9,7 @@ mod halves;
 mod model;
 mod monomial;
 mod range;
+mod restriction;
 #[cfg(feature = "serde")]
 mod storage;
 mod terms;
@@ -35,6 +36,7 @@ use curved::affine_models;
 use model::Model;
 use monomial::Indeterminates;
 pub(crate) use range::{Extreme, Extremes};
+pub(crate) use restriction::Restriction;
 #[cfg(feature = "serde")]
 pub(super) use storage::{DensePolynomial, SparsePolynomial};
 use terms::{Collector, Terms};
@@ -143,11 +145,15 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         self.degree.unwrap_or_else(present)
     }
 
-    fn build(region: &Region<S, D>, degree: Option<usize>, accuracy: TermAccuracy) -> Self {
-        let (center, wide, mut unknowns) = (region.center(), region.wide_columns(), Indeterminates::default());
-        let (models, error) = split_off_errors(affine_models(region, &wide, &unknowns.add_variables(wide.len())));
-        let (remainder, hull, initial) = (Zonotope::of_box(&error), region.hull(), Some(region.hull()));
-        let (parameters, sizes) = (None, Vec::new());
+    /// A set of these models that has no past.
+    fn of_models(
+        (dimension, unknowns): (D, Indeterminates),
+        (models, remainder): (Vec<Model<S>>, Zonotope),
+        (degree, accuracy): (Option<usize>, TermAccuracy),
+    ) -> Self {
+        let zeros = linalg::vector_from(dimension, &vec![S::zero(); models.len()]);
+        let (center, hull, sizes) = (zeros.clone(), zeros, vec![Sizes::default(); models.len()]);
+        let (initial, region, parameters, clock) = (None, None, None, None);
         let mut set = Self {
             unknowns,
             models,
@@ -155,25 +161,33 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             center,
             hull,
             initial,
-            region: Some(region.clone()),
+            region,
             degree,
             parameters,
-            clock: None,
+            clock,
             accuracy,
             sizes,
         };
-        if let Some((models, error)) = set.curved_models(region, &wide).map(split_off_errors) {
-            (set.models, set.remainder) = (models, Zonotope::of_box(&error));
-        }
         set.update_hull();
         set
     }
 
+    fn build(region: &Region<S, D>, degree: Option<usize>, accuracy: TermAccuracy) -> Self {
+        let (hull, wide, mut unknowns) = (region.hull(), region.wide_columns(), Indeterminates::default());
+        let (models, error) = split_off_errors(affine_models(region, &wide, &unknowns.add_variables(wide.len())));
+        let parts = (models, Zonotope::of_box(&error));
+        let mut set = Self::of_models((hull.shape_generic().0, unknowns), parts, (degree, accuracy));
+        if let Some((models, error)) = set.curved_models(region, &wide).map(split_off_errors) {
+            (set.models, set.remainder) = (models, Zonotope::of_box(&error));
+            set.update_hull();
+        }
+        Self { initial: Some(hull), region: Some(region.clone()), ..set }
+    }
+
     fn update_hull(&mut self) {
-        self.sizes.clear();
         for (i, (model, error)) in self.models.iter().zip(self.remainder.hull()).enumerate() {
             (self.center[i], self.hull[i]) = (model.constant().midpoint(), model.bound() + S::from_interval(*error));
-            self.sizes.push(Sizes::of(model, error));
+            self.sizes[i] = Sizes::of(model, error);
         }
     }
 
@@ -325,7 +339,7 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Polynomial<S, D
         Ok(self.extremes()?.0)
     }
 
-    fn region(&self) -> Option<&Region<S, D>> {
+    fn unmoved_region(&self) -> Option<&Region<S, D>> {
         self.region.as_ref()
     }
 

@@ -8,6 +8,8 @@ use crate::interval::{Interval, IntervalScalar};
 
 /// The products of terms that one sum may form. Past that it leaves out more.
 const MOST_PRODUCTS: usize = 1 << 21;
+/// The work of a product of two models, beside that of their terms.
+const PAIR_COST: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Model<S> {
@@ -18,15 +20,22 @@ pub(super) struct Model<S> {
     radius: f64,
 }
 
+/// The differences are rounded to nearest, which `cover` allows for.
+#[inline]
+fn ball<S: IntervalScalar>(x: &S) -> [f64; 2] {
+    let coarse = x.to_interval();
+    let middle = coarse.approximate();
+    [middle, (coarse.sup() - middle).max(middle - coarse.inf())]
+}
+
 impl<S: IntervalScalar> Model<S> {
+    #[inline]
     pub(super) fn new(constant: S, terms: Terms) -> Self {
-        let coarse = constant.to_interval();
-        let middle = coarse.approximate();
-        // The differences are rounded to nearest, which `cover` allows for.
-        let radius = (coarse.sup() - middle).max(middle - coarse.inf());
+        let [middle, radius] = ball(&constant);
         Self { constant, terms, middle, radius }
     }
 
+    #[inline]
     pub(super) fn of_constant(constant: S) -> Self {
         Self::new(constant, Terms::default())
     }
@@ -41,14 +50,17 @@ impl<S: IntervalScalar> Model<S> {
         Self::new(constant, terms)
     }
 
+    #[inline]
     pub(super) fn constant(&self) -> &S {
         &self.constant
     }
 
+    #[inline]
     pub(super) fn terms(&self) -> &Terms {
         &self.terms
     }
 
+    #[inline]
     pub(super) fn factor(&self) -> Factor<'_> {
         Factor { middle: self.middle, radius: self.radius, terms: &self.terms }
     }
@@ -62,31 +74,39 @@ impl<S: IntervalScalar> Model<S> {
         S::from_interval(self.terms.spread()) + &self.constant
     }
 
-    /// Σ ab.
-    pub(super) fn sum<'a>(
+    /// Σ cab, where c is one unless it is given.
+    pub(super) fn scaled_sum<'a>(
         collector: &mut Collector,
-        products: impl IntoIterator<Item = [&'a Self; 2]>,
+        products: impl Iterator<Item = (Option<&'a S>, [&'a Self; 2])> + Clone,
         thresholds: Thresholds,
     ) -> Self {
-        let (mut constant, mut factors) = (S::zero(), Vec::new());
-        for [a, b] in products {
-            constant.add_product(&a.constant, &b.constant);
-            if !(a.terms.list().is_empty() && b.terms.list().is_empty()) {
-                factors.push([a.factor(), b.factor()]);
+        let (mut constant, mut count) = (S::zero(), 0_usize);
+        for (scale, [a, b]) in products.clone() {
+            match scale {
+                Some(scale) => constant.add_product(&(a.constant.clone() * &b.constant), scale),
+                None => constant.add_product(&a.constant, &b.constant),
             }
+            count = count.saturating_add((a.terms.list().len() + 1).saturating_mul(b.terms.list().len() + 1) - 1);
+            collector.handled += PAIR_COST;
         }
-        if factors.is_empty() {
+        if count == 0 {
             return Self::of_constant(constant);
         }
-        let (terms, error) = collector.sum(&factors, thresholds, MOST_PRODUCTS);
+        let products = products.filter(|(_, [a, b])| !(a.terms.list().is_empty() && b.terms.list().is_empty()));
+        let factors = products.map(|(scale, [a, b])| (scale.map_or([1.0, 0.0], ball), [a.factor(), b.factor()]));
+        let (terms, error) = collector.sum(factors, thresholds, [count, MOST_PRODUCTS]);
         Self::new(constant + S::from_interval(error), terms)
+    }
+
+    pub(super) fn product(collector: &mut Collector, factors: [&Self; 2], thresholds: Thresholds) -> Self {
+        Self::scaled_sum(collector, [(None, factors)].into_iter(), thresholds)
     }
 
     /// Σ factor·model, with nothing left out.
     pub(super) fn combination<'a>(collector: &mut Collector, parts: impl IntoIterator<Item = (S, &'a Self)>) -> Self {
         let parts: Vec<(Self, &Self)> =
             parts.into_iter().filter(|part| !part.0.is_zero()).map(|(a, b)| (Self::of_constant(a), b)).collect();
-        Self::sum(collector, parts.iter().map(|(a, b)| [a, *b]), Thresholds::NONE)
+        Self::scaled_sum(collector, parts.iter().map(|(a, b)| (None, [a, *b])), Thresholds::NONE)
     }
 
     /// Keeps the terms that `keep` accepts, by their place and monomial. The others go into the constant.

@@ -8,17 +8,29 @@ pub(super) type Monomial = u64;
 /// The highest power of an unknown that fits: 3⁴¹ > 2⁶⁴.
 pub(super) const HIGHEST_POWER: usize = 40;
 
+/// Spreads monomials evenly over the high bits, by an odd number near 2⁶⁴ over the golden ratio.
+#[inline(always)]
+pub(super) fn scatter(monomial: Monomial) -> u64 {
+    monomial.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+#[inline]
 pub(super) fn holds_error(monomial: Monomial) -> bool {
     monomial.is_multiple_of(2)
 }
 
 /// If this is true, all the powers are even, and the monomial is never negative.
+#[inline]
 pub(super) fn is_square(monomial: Monomial) -> bool {
-    let root = (monomial as f64).sqrt() as u64;
-    root.checked_mul(root) == Some(monomial)
+    // Most monomials are ruled out by their last bits: a square is 0, 1 or 4 modulo 8.
+    0b1_0011 >> (monomial % 8) & 1 == 1 && {
+        let root = (monomial as f64).sqrt() as u64;
+        root.checked_mul(root) == Some(monomial)
+    }
 }
 
 /// The power of a variable in a monomial, and what is left without it.
+#[inline]
 pub(super) fn divide_out(mut monomial: Monomial, variable: Monomial) -> (usize, Monomial) {
     let mut power = 0;
     while monomial.is_multiple_of(variable) {

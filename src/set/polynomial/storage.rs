@@ -92,24 +92,9 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         if initial.as_ref().is_some_and(|initial| initial.len() != n) {
             return Err(malformed());
         }
-        let (center, hull) = (vector(&vec![S::zero(); n])?, vector(&vec![S::zero(); n])?);
-        let (initial, parameters, sizes) = (initial.as_deref().map(vector).transpose()?, None, Vec::new());
-        let mut set = Self {
-            unknowns,
-            models,
-            remainder,
-            center,
-            hull,
-            initial,
-            region: None,
-            degree,
-            parameters,
-            clock: None,
-            accuracy,
-            sizes,
-        };
-        set.update_hull();
-        Ok(set)
+        let dimension = vector::<S, D>(&vec![S::zero(); n])?.shape_generic().0;
+        let set = Self::of_models((dimension, unknowns), (models, remainder), (degree, accuracy));
+        Ok(Self { initial: initial.as_deref().map(vector).transpose()?, ..set })
     }
 
     pub(in crate::set) fn load(stored: SparsePolynomial<S>) -> Result<Self> {

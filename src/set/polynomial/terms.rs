@@ -3,14 +3,15 @@
 //! No monomial exceeds 1 in size, so whatever is left out is bounded by the sum of the magnitudes of its coefficients.
 //! Thresholds and the order of terms decide only what is left out. Below, u = 2⁻⁵³.
 
-use super::monomial::{HIGHEST_POWER, Monomial, divide_out, is_square};
+use super::monomial::{HIGHEST_POWER, Monomial, divide_out, is_square, scatter};
 use crate::interval::Interval;
 use crate::interval::logarithm::power_of_two;
 
 /// Coefficients more than 2^this below the largest are not sorted among themselves.
 const SORTED_BITS: usize = 63;
-/// An odd number near 2⁶⁴ over the golden ratio, which spreads monomials over the slots.
-const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+const LEAST_SLOTS: usize = 256;
+/// The work of a sum, beside that of its terms.
+const SUM_COST: usize = 40;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct PolynomialTerm {
@@ -28,6 +29,7 @@ pub(super) struct Terms(Vec<PolynomialTerm>);
 ///
 /// Fewer than 2³⁰ roundings lie on any path to it, which lose under 2⁻²² of it, and 2⁷⁰ underflows lose under 2⁻¹⁰⁰⁰.
 /// A NaN gives the whole line.
+#[inline]
 pub(super) fn cover(bound: f64) -> Interval {
     let bound = bound * (1.0 + power_of_two(-21)) + power_of_two(-1000);
     Interval::or_entire(-bound, bound)
@@ -58,15 +60,18 @@ impl Terms {
         sort(&terms.into_iter().filter(|term| term.1 != 0.0).collect::<Vec<_>>())
     }
 
+    #[inline]
     pub(super) fn list(&self) -> &[PolynomialTerm] {
         &self.0
     }
 
+    #[inline]
     pub(super) fn pairs(&self) -> impl Iterator<Item = (Monomial, f64)> + Clone {
         self.0.iter().map(|term| (term.monomial, term.coefficient))
     }
 
     /// The sum of the magnitudes from the term at `index` on, rounded to nearest.
+    #[inline]
     pub(super) fn tail(&self, index: usize) -> f64 {
         self.0.get(index).map_or(0.0, |term| term.tail)
     }
@@ -86,26 +91,22 @@ impl Terms {
         let margin = 1.0 + (self.0.len() + 1) as f64 * f64::EPSILON;
         Interval::or_entire(-below * margin, above * margin)
     }
+}
 
-    /// About how many of the first `most` terms are above `threshold`.
-    fn count_above(&self, threshold: f64, most: usize) -> usize {
-        let (mut low, mut high) = (0, most);
-        while low < high {
-            let middle = (low + high) / 2;
-            (low, high) = if self.0[middle].coefficient.abs() > threshold { (middle + 1, high) } else { (low, middle) };
-        }
-        low
-    }
+#[inline]
+fn exponent(coefficient: f64) -> usize {
+    (coefficient.abs().to_bits() >> 52) as usize
 }
 
 /// A counting sort by binary exponent.
 fn sort(terms: &[(Monomial, f64)]) -> Terms {
-    let exponent = |coefficient: f64| (coefficient.abs().to_bits() >> 52) as usize;
-    let top = terms.iter().map(|term| exponent(term.1)).max().unwrap_or(0);
+    let (bottom, top) =
+        terms.iter().map(|term| exponent(term.1)).fold((usize::MAX, 0), |(low, high), x| (low.min(x), high.max(x)));
     let rank = |coefficient: f64| (top - exponent(coefficient)).min(SORTED_BITS);
     let mut places = [0_u32; SORTED_BITS + 1];
     terms.iter().for_each(|term| places[rank(term.1)] += 1);
-    places.iter_mut().fold(0, |first, place| first + std::mem::replace(place, first));
+    let ranks = &mut places[..=top.saturating_sub(bottom).min(SORTED_BITS)];
+    ranks.iter_mut().fold(0, |first, place| first + std::mem::replace(place, first));
     let mut list = vec![PolynomialTerm { monomial: 0, coefficient: 0.0, tail: 0.0 }; terms.len()];
     for &(monomial, coefficient) in terms {
         let place = &mut places[rank(coefficient)];
@@ -123,6 +124,17 @@ pub(super) struct Factor<'a> {
     pub(super) terms: &'a Terms,
 }
 
+impl Factor<'_> {
+    /// Whether the constant is a point but for rounding.
+    #[inline]
+    pub(super) fn is_narrow(self) -> bool {
+        self.radius <= power_of_two(-44) * self.middle.abs()
+    }
+}
+
+/// The middle and the radius of a constant, and two polynomials.
+pub(super) type Product<'a> = ([f64; 2], [Factor<'a>; 2]);
+
 /// What a sum leaves out.
 #[derive(Clone, Copy)]
 pub(super) struct Thresholds {
@@ -136,53 +148,63 @@ impl Thresholds {
     pub(super) const NONE: Self = Self { product: 0.0, term: 0.0 };
 }
 
-/// One term times the first terms of a polynomial.
-struct Row<'a> {
-    monomial: Monomial,
-    coefficient: f64,
-    terms: &'a [PolynomialTerm],
-}
-
-/// The rows of Σ ab but for the products of two constants, and a bound of what they leave out, before [`cover`].
-fn rows<'a>(products: &[[Factor<'a>; 2]], threshold: f64) -> (Vec<Row<'a>>, f64) {
-    let (mut rows, mut omitted, mut mass) = (Vec::with_capacity(2 * products.len()), 0.0, 0.0);
-    let mut add = |monomial: Monomial, coefficient: f64, terms: &'a Terms, most: usize| {
-        let count = terms.count_above(threshold / coefficient.abs(), most);
-        if count > 0 {
-            rows.push(Row { monomial, coefficient, terms: &terms.0[..count] });
-        }
-        (count, coefficient.abs() * terms.tail(count))
-    };
-    for &[a, b] in products {
-        for (a, b) in [(a, b), (b, a)].into_iter().filter(|pair| !pair.1.terms.0.is_empty()) {
-            omitted += add(1, a.middle, b.terms, b.terms.0.len()).1 + a.radius * b.terms.tail(0);
-            mass += a.middle.abs() * b.terms.tail(0);
+/// Cuts Σ cab, but for the products of three constants, into rows: a monomial and a coefficient times some terms.
+///
+/// `take` says how many of the first terms of a row it has multiplied out. Returns a bound of all that is then missing,
+/// before [`cover`].
+#[inline(always)]
+fn rows<'a>(
+    products: impl Iterator<Item = Product<'a>>,
+    mut take: impl FnMut(Monomial, f64, &'a [PolynomialTerm]) -> usize,
+) -> f64 {
+    let (mut rows, mut omitted, mut mass, mut underflow) = (0, 0.0, 0.0, 0.0);
+    for ([scale, doubt], [a, b]) in products {
+        let mut add = |monomial: Monomial, coefficient: f64, terms: &'a Terms| {
+            let count = take(monomial, scale * coefficient, &terms.0);
+            rows += usize::from(count > 0);
+            (count, coefficient.abs() * terms.tail(count))
+        };
+        let (mut missing, mut size) = (0.0, 0.0);
+        for (a, b) in [(a, b), (b, a)] {
+            if !b.terms.0.is_empty() {
+                missing += add(1, a.middle, b.terms).1 + a.radius * b.terms.tail(0);
+                size += a.middle.abs() * b.terms.tail(0);
+            }
         }
         let (short, long) = if a.terms.0.len() <= b.terms.0.len() { (a.terms, b.terms) } else { (b.terms, a.terms) };
-        let mut most = long.0.len();
         for (index, term) in short.0.iter().enumerate() {
-            let rest;
-            (most, rest) = add(term.monomial, term.coefficient, long, most);
-            omitted += rest;
-            if most == 0 {
-                omitted += short.tail(index + 1) * long.tail(0);
+            let (count, rest) = add(term.monomial, term.coefficient, long);
+            missing += rest;
+            if count == 0 {
+                missing += short.tail(index + 1) * long.tail(0);
                 break;
             }
         }
-        mass += short.tail(0) * long.tail(0);
+        size += short.tail(0) * long.tail(0);
+        omitted += (scale.abs() + doubt) * missing + doubt * size;
+        mass += scale.abs() * size;
+        // A row's coefficient may underflow before it meets the terms, and these sums before they meet the constant.
+        // If that coefficient could overflow, this is NaN.
+        let largest = scale * (a.middle.abs() + b.middle.abs() + short.tail(0));
+        underflow += (short.tail(0) + long.tail(0)) + (scale.abs() + doubt) + 0.0 * largest;
     }
-    // A row adds to a monomial at most once, so each product is rounded at most once for each row and once by itself.
+    // A row adds to a monomial at most once, so each product is rounded at most once for each row and twice by itself.
     // Doubling the mass first makes the bound infinite whenever a coefficient could overflow.
-    let rounding = (2.0 * mass) * ((rows.len() + 1) as f64 * (0.25 * f64::EPSILON)) * (1.0 + power_of_two(-20));
-    (rows, omitted + rounding)
+    let rounding = (2.0 * mass) * ((rows + 2) as f64 * (0.25 * f64::EPSILON)) * (1.0 + power_of_two(-20));
+    omitted + rounding + (1.0 + underflow) * f64::MIN_POSITIVE
+}
+
+/// How many of the first terms of a row have products above the threshold.
+#[inline(always)]
+fn count_above(coefficient: f64, terms: &[PolynomialTerm], threshold: f64) -> usize {
+    terms.iter().take_while(|term| (coefficient * term.coefficient).abs() > threshold).count()
 }
 
 /// Adds up terms by their monomials, in a hash table with linear probing. It is empty between uses.
 #[derive(Default)]
 pub(super) struct Collector {
-    /// A monomial of zero marks a free slot. Only the first 2^`bits` are in use.
+    /// A monomial of zero marks a free slot. There are none, or a power of two of them.
     slots: Vec<(Monomial, f64)>,
-    bits: u32,
     /// The first `count` are the slots that are taken.
     taken: Vec<u32>,
     count: usize,
@@ -193,17 +215,19 @@ pub(super) struct Collector {
 
 impl Collector {
     /// Makes room for this many more monomials, with at most a quarter of the slots taken.
+    #[inline(always)]
     fn reserve(&mut self, more: usize) {
-        let needed = 4 * (self.count + more);
-        if self.count > 0 && needed <= 1 << self.bits {
-            return;
+        if 4 * (self.count + more) >= self.slots.len() {
+            self.grow(more);
         }
+    }
+
+    #[inline(never)]
+    fn grow(&mut self, more: usize) {
+        let size = (8 * (self.count + more)).max(LEAST_SLOTS).next_power_of_two();
         self.gather(-1.0);
-        self.bits = (2 * needed).max(16).next_power_of_two().ilog2();
-        if self.slots.len() < 1 << self.bits {
-            self.slots.resize(1 << self.bits, (0, 0.0));
-            self.taken.resize((1 << self.bits) / 4 + 1, 0);
-        }
+        self.slots.resize(size, (0, 0.0));
+        self.taken.resize(size / 4 + 1, 0);
         let gathered = std::mem::take(&mut self.gathered);
         self.insert(gathered.iter().copied());
         self.gathered = gathered;
@@ -211,10 +235,11 @@ impl Collector {
 
     #[inline(always)]
     fn insert(&mut self, terms: impl Iterator<Item = (Monomial, f64)>) {
-        let (slots, taken) = (&mut self.slots[..1 << self.bits], &mut self.taken[..]);
-        let (shift, mask, mut count) = (64 - self.bits, slots.len() - 1, self.count);
+        let (slots, taken) = (&mut self.slots[..], &mut self.taken[..]);
+        let Some(mask) = slots.len().checked_sub(1) else { return };
+        let (shift, mut count) = (mask.leading_zeros() + (u64::BITS - usize::BITS), self.count);
         for (monomial, coefficient) in terms {
-            let mut place = (monomial.wrapping_mul(SCATTER) >> shift) as usize & mask;
+            let mut place = (scatter(monomial) >> shift) as usize & mask;
             // One test for both a free slot and the right one, since which of them it is cannot be predicted.
             while slots[place].0.min(slots[place].0 ^ monomial) != 0 {
                 place = (place + 1) & mask;
@@ -230,62 +255,69 @@ impl Collector {
     /// Moves the terms above `threshold` to `gathered`, and returns the sum of the magnitudes of the others.
     fn gather(&mut self, threshold: f64) -> f64 {
         self.gathered.resize(self.count, (0, 0.0));
-        let (mut kept, mut dropped) = (0, 0.0);
+        let (slots, gathered, mut kept, mut dropped) = (&mut self.slots[..], &mut self.gathered[..], 0, 0.0);
         for &place in &self.taken[..self.count] {
-            let term = std::mem::take(&mut self.slots[place as usize]);
+            let term = std::mem::take(&mut slots[place as usize]);
             let keep = term.1.abs() > threshold;
-            self.gathered[kept] = term;
+            gathered[kept] = term;
             kept += usize::from(keep);
-            dropped += term.1.abs() * f64::from(u8::from(!keep));
+            dropped += f64::from_bits(term.1.abs().to_bits() & u64::from(keep).wrapping_sub(1));
         }
         self.gathered.truncate(kept);
-        (self.handled, self.count) = (self.handled + 4 * self.count, 0);
+        (self.handled, self.count) = (self.handled + 3 * self.count, 0);
         dropped
     }
 
-    /// Σ ab without the products of two constants, and an enclosure of what it misses.
+    /// Adds the first products of a row that are above the threshold, and says how many. Those whose monomials do not
+    /// fit go to `overflow`.
+    #[inline(always)]
+    fn add_row(&mut self, row: (Monomial, f64), terms: &[PolynomialTerm], threshold: f64, overflow: &mut f64) -> usize {
+        self.reserve(terms.len());
+        let mut count = 0;
+        let products = terms.iter().map(|term| (row.0.checked_mul(term.monomial), row.1 * term.coefficient));
+        self.insert(products.take_while(|product| product.1.abs() > threshold).filter_map(|(monomial, value)| {
+            count += 1;
+            if monomial.is_none() {
+                *overflow += value.abs();
+            }
+            Some((monomial?, value))
+        }));
+        self.handled += count + 3;
+        count
+    }
+
+    /// Σ cab without the products of three constants, and an enclosure of what it misses.
     ///
     /// The thresholds are raised until at most `most_products` products of terms are formed.
-    pub(super) fn sum(
+    pub(super) fn sum<'a>(
         &mut self,
-        products: &[[Factor<'_>; 2]],
+        products: impl Iterator<Item = Product<'a>> + Clone,
         mut thresholds: Thresholds,
-        most_products: usize,
+        [mut count, most_products]: [usize; 2],
     ) -> (Terms, Interval) {
-        let (rows, mut error) = loop {
-            let (rows, error) = rows(products, thresholds.product);
-            let count: usize = rows.iter().map(|row| row.terms.len()).sum();
+        while count > most_products {
+            count = 0;
+            let error = rows(products.clone(), |_, coefficient, terms| {
+                let taken = if count > most_products { 0 } else { count_above(coefficient, terms, thresholds.product) };
+                count += taken;
+                taken
+            });
             if !error.is_finite() {
                 return (Terms::default(), Interval::ENTIRE);
             }
-            if count <= most_products {
-                self.handled += count + 4 * (rows.len() + products.len());
-                break (rows, error);
+            self.handled += count / 4;
+            if count > most_products {
+                let product = (4.0 * thresholds.product).max(error * power_of_two(-40)).max(f64::MIN_POSITIVE);
+                thresholds = Thresholds { product, term: thresholds.term.max(product) };
             }
-            let product = (4.0 * thresholds.product).max(error * power_of_two(-30)).max(f64::MIN_POSITIVE);
-            thresholds = Thresholds { product, term: thresholds.term.max(product) };
-        };
-        if let [Row { monomial: 1, coefficient, terms }] = rows[..] {
-            return (
-                Terms::new(terms.iter().map(|term| (term.monomial, coefficient * term.coefficient))),
-                cover(error),
-            );
         }
-        self.reserve(rows.iter().map(|row| row.terms.len()).max().unwrap_or(0));
-        for Row { monomial, coefficient, terms } in rows {
-            if 4 * (self.count + terms.len()) > 1 << self.bits {
-                self.reserve(terms.len());
-            }
-            self.insert(terms.iter().filter_map(|term| {
-                let (product, value) = (monomial.checked_mul(term.monomial), coefficient * term.coefficient);
-                if product.is_none() {
-                    error += value.abs();
-                }
-                Some((product?, value))
-            }));
-        }
-        error += self.gather(thresholds.term);
-        (sort(&self.gathered), cover(error))
+        let mut overflow = 0.0;
+        let error = rows(products, |monomial, coefficient, terms| {
+            self.add_row((monomial, coefficient), terms, thresholds.product, &mut overflow)
+        });
+        let error = error + overflow + self.gather(thresholds.term);
+        self.handled += SUM_COST;
+        if error.is_finite() { (sort(&self.gathered), cover(error)) } else { (Terms::default(), Interval::ENTIRE) }
     }
 
     /// Ends a substitution, in which a term gave parts whose magnitudes add up to its own, and no monomial got more than

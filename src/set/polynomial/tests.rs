@@ -1,15 +1,17 @@
 //! Models and zonotopes against exact rationals.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, Dyn};
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, TestRunner};
 
+use super::choice::TermAccuracy;
 use super::model::Model;
-use super::monomial::factorise;
+use super::monomial::{Indeterminates, factorise};
 use super::terms::{Collector, Terms, Thresholds};
 use super::zonotope::Zonotope;
+use super::{Polynomial, Restriction};
 use crate::interval::{DoubleWord, Function, Interval, IntervalScalar};
 
 const VARIABLES: [u64; 2] = [3, 5];
@@ -70,23 +72,31 @@ fn stands_for(model: &Model<Interval>, point: [f64; 2], value: &BigRational) -> 
 #[test]
 fn a_sum_of_products_holds_the_exact_one() {
     let threshold = || prop::sample::select(&[0.0, 0.0, 1e-4, 0.01]);
-    let products = prop::collection::vec([models(), models()], 1..3);
+    let scale = prop::option::of((-3.0..3.0, prop::sample::select(&[0.0, 0.0, 0.01])));
+    let scale = scale.prop_map(|scale| scale.map(|(x, width)| Interval::new(x, x + width).unwrap()));
+    let products = prop::collection::vec((scale, [models(), models()]), 1..3);
     for_all(
         300,
         (products, points(), threshold(), threshold(), any::<bool>()),
         |(mut products, point, product, term, centred)| {
             // The rounding of the constants would hide that of the terms.
-            for model in products.iter_mut().flatten().filter(|_| centred) {
+            for model in products.iter_mut().flat_map(|product| &mut product.1).filter(|_| centred) {
                 *model = model.clone().with_constant(Interval::point(0.0));
             }
-            let pairs = products.iter().map(|[a, b]| [a, b]);
-            let sum = Model::sum(&mut Collector::default(), pairs, Thresholds { product, term });
-            let truth = products.iter().map(|[a, b]| value_at(a, point) * value_at(b, point)).sum();
+            let scaled = products.iter().map(|(scale, [a, b])| (scale.as_ref(), [a, b]));
+            let sum = Model::scaled_sum(&mut Collector::default(), scaled.clone(), Thresholds { product, term });
+            let factor = |scale: Option<&Interval>| exact(scale.map_or(1.0, |scale| scale.sup()));
+            let truth = scaled.map(|(scale, [a, b])| factor(scale) * value_at(a, point) * value_at(b, point)).sum();
             assert!(stands_for(&sum, point, &truth));
         },
     );
     let huge = Model::new(Interval::point(0.0), Terms::new([(3, 1e200)]));
-    assert!(!Model::sum(&mut Collector::default(), [[&huge, &huge]], Thresholds::NONE).bound().is_finite());
+    assert!(!Model::product(&mut Collector::default(), [&huge, &huge], Thresholds::NONE).bound().is_finite());
+    // The scale times the first factor underflows to zero.
+    let (scale, tiny) = (Interval::point(1e-200), Model::new(Interval::point(0.0), Terms::new([(5, 1e-200)])));
+    let sum =
+        Model::scaled_sum(&mut Collector::default(), [(Some(&scale), [&tiny, &huge])].into_iter(), Thresholds::NONE);
+    assert!(stands_for(&sum, [1.0, 1.0], &(exact(1e-200) * exact(1e-200) * exact(1e200))));
 }
 
 #[test]
@@ -101,6 +111,26 @@ fn halves_and_ranges_hold_the_exact_values() {
     // r − r³ has the maximum 2/√27 inside.
     let range = Model::new(Interval::point(0.0), Terms::new([(3, 1.0), (27, -1.0)])).range(&VARIABLES);
     assert!((0.384_900..0.385_4).contains(&range.sup()), "{range}");
+}
+
+#[test]
+fn a_restriction_holds_the_exact_values() {
+    let side = || (-1.0..0.5, prop::sample::select(&[0.0, 1e-9, 0.01, 0.5]));
+    for_all(200, (models(), [side(), side()], any::<[bool; 2]>()), |(model, sides, upper)| {
+        let ranges = sides.map(|(from, width): (f64, f64)| Interval::new(from, from + width).unwrap());
+        let unknowns = Indeterminates { variables: VARIABLES.to_vec(), errors: Vec::new() };
+        let parts = (vec![model.clone()], Zonotope::of_box(&[Interval::point(0.0)]));
+        let set = Polynomial::of_models((Dyn(1), unknowns), parts, (None, TermAccuracy::new(None)));
+        let form = Restriction::new(&set).to(&ranges);
+        // At a corner, the coordinate along each side is known up to the rounding of its middle.
+        let corner = [0, 1].map(|k| if upper[k] { ranges[k].sup() } else { ranges[k].inf() });
+        let coordinate = |k: usize| {
+            let mut middle = ranges[k];
+            let radius = Interval::point(middle.split_off_radius().magnitude());
+            ((Interval::point(corner[k]) - middle) / radius).intersection(&Interval::around_zero(1.0)).unwrap()
+        };
+        assert!(holds(form[0] + form[1] * coordinate(0) + form[2] * coordinate(1), &value_at(&model, corner)));
+    });
 }
 
 #[test]

@@ -91,6 +91,9 @@ fn what_is_no_generic_bifurcation_is_refused_with_its_reason() {
     assert!(none.message().contains("no fold") && none.advice().unwrap().contains("multipliers near"), "{none}");
     // Two cycles exchange their stability at m = 0.
     assert_eq!(refusal(&radial("(s - 1)*(m - s + 1)"), FOLD, &["1.001", "0", "0.001"]).kind(), ErrorKind::NotProved);
+    // Two more cycles branch off at m = 0, and the jets of even degree vanish.
+    let pitchfork = system(&["x' = x*(1 - x^2 - y^2) - y", "y' = y*(1 - x^2 - y^2) + x", "u' = m*u - u^3", "m' = 0"]);
+    assert_eq!(refusal(&pitchfork, FOLD, &["1", "0", "0.001", "0.001"]).kind(), ErrorKind::NotProved);
     let drifting = system(&["x' = -y", "y' = x", "m' = 1e-30"]);
     assert_eq!(refusal(&drifting, FOLD, &["1", "0", "0"]).kind(), ErrorKind::BadInput);
     // A fold, beside a pair of multipliers on the unit circle.

@@ -138,3 +138,11 @@ fn a_lorenz_orbit_of_35_loops_is_proved_in_doubles() {
     let period = *lorenz(2, &finer).period();
     assert!(short.period().convert::<DoubleWord>().contains(&period) && period.width().approximate() < 1e-27);
 }
+
+#[test]
+fn a_huge_variable_does_not_hide_the_moves_of_the_others() {
+    let equations = system(&["x' = x*(1 - x^2 - y^2)/10 - y", "y' = y*(1 - x^2 - y^2)/10 + x", "c' = 1e8 - c"]);
+    let map = PoincareMap::new(equations, Coordinate::new(1, 0).increasing());
+    let orbit = prove_orbit(&map, &[values::<Interval>(&["0.55", "0", "1e8"])]).unwrap();
+    assert!(orbit.point()[0].contains(&value("1")));
+}

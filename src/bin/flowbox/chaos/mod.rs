@@ -35,7 +35,7 @@ fn check_destination(Chaos { run, certificate }: &Chaos) -> Result<(), Failure> 
 fn search(job: &Job, spec: &ChaosSpec, sample: &RefCell<Vec<Vec<f64>>>) -> Result<Horseshoe, Failure> {
     let (Job { problem, progress, .. }, shown) = (job, Cell::new(None));
     let observer = |stage: Stage<'_>| match stage {
-        Stage::Sampling => progress.begin("following an orbit"),
+        Stage::Sampling { .. } => progress.begin("following an orbit"),
         Stage::Searching { points, .. } => {
             progress.begin(&format!("looking for a horseshoe among {} crossings", points.len()));
             sample.replace(points.to_vec());

@@ -6,6 +6,7 @@ use flowbox::proof::{Bifurcation, BifurcationKind, prove_bifurcation};
 
 use super::job::{Job, required};
 use super::periodic::{points, report_multipliers};
+use super::prove::iterate;
 use super::section::written_map;
 use crate::failure::Failure;
 use crate::output::{Answer, digits};
@@ -19,9 +20,9 @@ fn in_words<S: IntervalScalar>(found: &Bifurcation<S>, name: &str) -> String {
     };
     let (value, side) = (range(found.parameter()), if found.branches_above() { "above" } else { "below" });
     format!(
-        "For some {name} in {value}, a fixed point of P^{} in {sides} has a generic {event}. {outcome} nearby for \
+        "For some {name} in {value}, a fixed point of {} in {sides} has a generic {event}. {outcome} nearby for \
          {name} just {side} that value, and none on the other side.",
-        found.points().len()
+        iterate(found.points().len())
     )
 }
 

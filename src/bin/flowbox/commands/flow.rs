@@ -1,6 +1,6 @@
 //! `flowbox flow`.
 
-use flowbox::{Dyn, IntervalScalar, Refiner, Region, RepresentableSet, Solver, WithDerivative};
+use flowbox::{Convoy, Dyn, IntervalScalar, Refiner, Region, RepresentableSet, Solver, WithDerivative};
 
 use super::blocks::Blocks;
 use super::enclosures::Enclosures;
@@ -12,7 +12,18 @@ use crate::input::padded_matrix;
 use crate::output::Answer;
 use crate::plot::Role;
 
-/// The state at all the final times, and whatever `extras` reads from the sets there.
+/// The state of a set, and whatever `extras` reads from it.
+fn read<S: IntervalScalar, X: RepresentableSet<S, Dyn>>(
+    set: &X,
+    extras: impl Fn(&X, &mut Enclosures<S>),
+) -> flowbox::Result<Enclosures<S>> {
+    let mut part = Enclosures::new();
+    part.vector("state", set.enclosure()?.as_slice());
+    extras(set, &mut part);
+    Ok(part)
+}
+
+/// The same for the sets at all the final times.
 fn enclose<S: IntervalScalar, X: RepresentableSet<S, Dyn>>(
     solver: &Solver<S, Dyn>,
     set: &X,
@@ -21,10 +32,7 @@ fn enclose<S: IntervalScalar, X: RepresentableSet<S, Dyn>>(
 ) -> Result<Enclosures<S>, Failure> {
     let mut hull: Option<Enclosures<S>> = None;
     solver.sweep(set, start.clone(), end.clone(), |_, set| {
-        let mut part = Enclosures::new();
-        part.vector("state", set.enclosure()?.as_slice());
-        extras(set, &mut part);
-        part.include_in(&mut hull);
+        read(set, &extras)?.include_in(&mut hull);
         Ok(())
     })?;
     Ok(hull.unwrap_or_else(Enclosures::new))
@@ -33,6 +41,7 @@ fn enclose<S: IntervalScalar, X: RepresentableSet<S, Dyn>>(
 pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     let (problem, system) = (&job.problem, &job.problem.system);
     let (spec, shape) = (required(&problem.flow, "flow")?, required(&problem.set, "set")?);
+    refinement::check_excess(problem, shape)?;
     let setup = Setup::<S>::choose(problem, false, &Wish::of_set_and_map(problem)[..1])?;
     setup.report(&["set"], answer);
     let pieces = setup.region(0, shape, system)?;
@@ -51,7 +60,20 @@ pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     if problem.solver.excess.is_some() && times.iter().any(is_range) {
         return Err(Failure::bad_input("`excess` needs single times, not ranges"));
     }
+    let (region, split, [start, end]) = (&pieces.0, &pieces.1, times.clone());
+    let together =
+        refinement::travels_together(problem, shape) && spec.jet_degree.is_none() && !is_range(&(end.clone() - &start));
+    let states =
+        (together && !spec.derivative).then(|| Convoy::flow(&solver, region, split, start.clone(), end.clone()));
+    let varied = (together && spec.derivative).then(|| Convoy::flow_derivative(&solver, region, split, start, end));
+    let (states, varied) = (states.transpose()?, varied.transpose()?);
     let as_set = |solver: &Solver<S, Dyn>, piece: &Region<S, Dyn>| {
+        if let Some(convoy) = &states {
+            return Ok(read(&convoy.enclose(piece)?, |_, _| ())?);
+        }
+        if let Some(convoy) = &varied {
+            return Ok(read(&convoy.enclose(piece)?, derivatives)?);
+        }
         let set = represent(problem, piece)?;
         let jet = spec.jet_degree.map(|degree| jets::of_flow(solver, &set, &times, degree)).transpose()?;
         let mut end = match spec.derivative {

@@ -2,7 +2,7 @@
 
 use flowbox::nalgebra::DMatrix;
 use flowbox::{
-    Chart, Dyn, Image, IntervalScalar, PoincareMap, Refiner, Region, Section, Solver, WithDerivative, linalg,
+    Chart, Convoy, Dyn, Image, IntervalScalar, PoincareMap, Refiner, Region, Section, Solver, WithDerivative, linalg,
 };
 
 use super::blocks::Blocks;
@@ -56,6 +56,7 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     let problem = &job.problem;
     let system = problem.system.serving(required(&problem.section, "section")?.relations())?;
     let shape = required(&problem.set, "set")?;
+    refinement::check_excess(problem, shape)?;
     let setup = Setup::<S>::settle(job, 1, || {
         let mut setup = Setup::choose(problem, true, &Wish::of_set_and_map(problem))?;
         let (region, _) = setup.region(0, shape, &system)?;
@@ -92,8 +93,14 @@ pub fn map<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
         part.append(jets);
         Ok(part)
     };
+    let in_convoy = if problem.map.derivative { Convoy::map_derivative } else { Convoy::map };
+    let travels_together = refinement::travels_together(problem, shape) && problem.map.jet_degree.is_none();
+    let convoy = travels_together.then(|| in_convoy(&map, &pieces.0, &pieces.1)).transpose()?;
     let panel = map.section().panel(job, &pieces.0);
     let hull = Blocks::new(job, &pieces, panel.as_ref(), S::zero())?.hull(answer, |piece| {
+        if let Some(convoy) = &convoy {
+            return Ok(collect(&convoy.enclose(piece)?, chart.as_ref(), system.variables));
+        }
         let automatic = |refiner: &Refiner<'_>| {
             let refined = refiner.map(&map, piece)?;
             Ok(refinement::annotated(collect(refined.enclosure(), chart.as_ref(), system.variables), &refined))

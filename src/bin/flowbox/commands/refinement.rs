@@ -35,6 +35,20 @@ pub fn is_automatic(problem: &Problem, shape: &Shape) -> bool {
     problem.solver.chooses_set && !shape.is_split
 }
 
+/// Whether the pieces of a split are left to a convoy.
+pub fn travels_together(problem: &Problem, shape: &Shape) -> bool {
+    problem.solver.chooses_set && shape.is_split
+}
+
+/// Refuses a split where the cuts are to be chosen.
+pub fn check_excess(problem: &Problem, shape: &Shape) -> Result<(), Failure> {
+    if problem.solver.excess.is_some() && shape.is_split {
+        let failure = Failure::bad_input("`excess` chooses the cuts, so the set cannot have a `split` too");
+        return Err(failure.with_advice("remove `split` from [set], or `excess` from [solver]"));
+    }
+    Ok(())
+}
+
 pub fn refiner<'a>(problem: &Problem) -> Refiner<'a> {
     let refiner = problem.solver.max_work.into_iter().fold(Refiner::default(), Refiner::with_max_work);
     problem.solver.excess.into_iter().fold(refiner, Refiner::with_excess)
@@ -71,9 +85,6 @@ pub fn enclose<S: IntervalScalar>(
     automatic: Option<&Automatic<'_, S>>,
 ) -> Result<Enclosures<S>, Failure> {
     let (chooses, has_excess) = (is_automatic(&job.problem, shape), job.problem.solver.excess.is_some());
-    if has_excess && shape.is_split {
-        return Err(Failure::bad_input("`excess` chooses the cuts, so the set cannot have a `split` too"));
-    }
     if !has_excess && (!chooses || automatic.is_none()) {
         match as_set(solver, piece) {
             Ok(enclosures) if is_small(&enclosures) => return Ok(enclosures),
@@ -110,7 +121,8 @@ pub fn report<S: IntervalScalar>(enclosures: &Enclosures<S>, names: &[String], a
     }
     if enclosures.get(LOOSE).is_some() {
         answer.warn(
-            "the enclosure is sound, but refinement ended before it was shown to be as tight as intended: raise max_work"
+            "the enclosure is sound, but refinement ended before it was shown to be as tight as intended: \
+             a larger max_work may help"
                 .to_owned(),
         );
     }

@@ -23,6 +23,12 @@ pub struct Setup<S> {
     frames: Vec<Option<Frame<S>>>,
     /// For `[set]`, or for each claim.
     starts_on_section: Vec<bool>,
+    /// For each h-set, column by column. Left out if empty, so that a header equals one of the first release.
+    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
+    pub normals: Vec<Vec<S>>,
+    /// The same for the matrix of each distinct covering.
+    #[serde(default = "Vec::new", skip_serializing_if = "Vec::is_empty")]
+    pub alignments: Vec<Vec<S>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -60,6 +66,10 @@ impl<'a> Wish<'a> {
     }
 }
 
+pub fn unfit() -> Failure {
+    Failure::bad_input("the journal's header does not fit the problem")
+}
+
 fn rough_vector<S: IntervalScalar>(x: &[S]) -> String {
     let scale = x.iter().fold(0.0, |largest: f64, x| largest.max(x.approximate().abs()));
     let entry = |x: f64| match x.abs() {
@@ -94,7 +104,13 @@ impl<S: Scalar> Setup<S> {
     /// Runs the strategies. Where the sets start is left to the caller.
     pub fn choose(problem: &Problem, with_section: bool, wishes: &[Option<Wish<'_>>]) -> Result<Self, Failure> {
         let strategy = problem.section.as_ref().and_then(|section| section.strategy.as_ref());
-        let mut setup = Self { section: None, frames: Vec::new(), starts_on_section: Vec::new() };
+        let mut setup = Self {
+            section: None,
+            frames: Vec::new(),
+            starts_on_section: Vec::new(),
+            normals: Vec::new(),
+            alignments: Vec::new(),
+        };
         if wishes.iter().all(Option::is_none) && (strategy.is_none() || !with_section) {
             setup.frames.resize_with(wishes.len(), || None);
             return Ok(setup);
@@ -135,7 +151,6 @@ impl<S: Scalar> Setup<S> {
 
     /// The journal's setup for this many sets or, if there is none, what `decide` gives.
     pub fn settle(job: &Job, sets: usize, decide: impl FnOnce() -> Result<Self, Failure>) -> Result<Self, Failure> {
-        let unfit = || Failure::bad_input("the journal's header does not fit the problem");
         let settings = job.settings::<S>();
         let stored = job.journal.setup(settings, || serde_json::to_value(decide()?).map_err(|_| unfit()))?;
         let setup: Self = serde_json::from_value(stored).map_err(|_| unfit())?;

@@ -32,7 +32,7 @@ pub fn draw_refined<S: IntervalScalar>(
     region: &Region<S, Dyn>,
     times: &[S; 2],
 ) {
-    _ = refiner.tube(solver, region, times.clone(), SLICES, |times, state| {
+    _ = refiner.tube(solver, region, times[0].clone(), times[1].clone(), SLICES, |times, state| {
         panel.add(Role::Tube, times, state);
         Ok(())
     });

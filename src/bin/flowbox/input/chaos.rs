@@ -34,7 +34,7 @@ impl ChaosSpec {
             [("system", &["differentiate"][..]), ("solver", &["set", "degree", "excess"]), ("section", &["strategy"])];
         let spec = Self {
             start: Numbers::read(table.require("start")?, system)?,
-            effort: table.optional("effort", |entry| entry.count(0..=limits::EFFORT))?,
+            effort: table.optional("effort", |entry| entry.count(0..=limits::CHAOS_EFFORT))?,
             invariants: table.optional("invariants", Entry::texts)?.unwrap_or_default(),
             preamble: tables.iter().map(|(name, without)| restated(file, name, without)).collect::<Result<_, _>>()?,
         };

@@ -133,7 +133,7 @@ impl Journal {
             } else if shards(header) != shards(&first.header) {
                 "number of shards"
             } else if header.setup != first.header.setup {
-                "choice of section, basis or start"
+                "choice of section, basis or start, or of a covering's alignment"
             } else {
                 continue;
             };

@@ -24,20 +24,35 @@ const DEFAULT_TERMS: usize = 1500;
 /// A result need not be much sharper than what its constant leaves open, as over a range of times.
 const SHARE_OF_BLUR: f64 = 1.0 / 64.0;
 pub(in crate::set::polynomial) const HIGHEST_SERIES_DEGREE: usize = 24;
+pub(in crate::set::polynomial) const USUAL_SERIES_DEGREE: usize = 7;
 pub(in crate::set::polynomial) const SLOW_SERIES_DEGREE: usize = 16;
 /// A step has overrun if it lost this many times its allowance, and 2^`LEAST_OVERRUN` of the spread, which is no rounding.
 const OVERRUN: f64 = 32.0;
 const LEAST_OVERRUN: f64 = -34.0;
 
+#[inline]
 pub(in crate::set::polynomial) fn thresholds(term: f64) -> Thresholds {
     Thresholds { product: term / TERM_OVER_PRODUCT, term }
 }
 
+/// Whether a constant of this size can multiply the products of a sum one by one, far from overflow and underflow.
+#[inline]
+pub(in crate::set::polynomial) fn is_moderate(factor: f64) -> bool {
+    (1e-60..1e60).contains(&factor)
+}
+
 /// The lowest degree at which the next two terms of a series are below the threshold, or else are least.
-pub(in crate::set::polynomial) fn series_degree<S: IntervalScalar>(series: &[S], reach: f64, threshold: f64) -> usize {
-    let size = |k: usize| series[k].approximate_log2() + k as f64 * log2(reach);
-    let rest = |degree: usize| size(degree + 1).max(size(degree + 2)).max(log2(threshold));
-    (1..series.len() - 2).min_by(|&a, &b| rest(a).total_cmp(&rest(b))).unwrap_or(0)
+///
+/// Also whether they are below it.
+pub(in crate::set::polynomial) fn series_degree<S: IntervalScalar>(
+    series: &[S],
+    reach: f64,
+    threshold: f64,
+) -> (usize, bool) {
+    let (reach, threshold) = (log2(reach), log2(threshold));
+    let size = |k: usize| series[k].approximate_log2() + k as f64 * reach;
+    let rests = (1..series.len() - 2).map(|degree| (degree, size(degree + 1).max(size(degree + 2)).max(threshold)));
+    rests.min_by(|a, b| a.1.total_cmp(&b.1)).map_or((0, false), |(degree, rest)| (degree, rest <= threshold))
 }
 
 /// Of one component.

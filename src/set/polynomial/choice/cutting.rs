@@ -16,10 +16,14 @@ const MOST_STRAIN: f64 = 0.3;
 const MOST_ERROR: f64 = 0.25;
 /// A set narrower than 2^this of its size overruns by rounding, which no cut cures.
 const LEAST_WIDTH: f64 = -12.0;
+/// A set has settled at a point once it is narrower than 2^this of its size, and its errors are the second share of
+/// its spread. It is then neither cut nor given up, however soon its spread falls below them.
+const SETTLED: f64 = -20.0;
+const SETTLED_ERROR: f64 = 1.0 / 256.0;
 /// So few terms cost too little to be worth a cut.
-const FEW_TERMS: f64 = 200.0;
+const FEW_TERMS: f64 = 100.0;
 /// A cut pays if it saves this share of the terms.
-const LEAST_SAVING: f64 = 0.5;
+const LEAST_SAVING: f64 = 0.35;
 /// So many terms are worth a cut in any case.
 const MANY_TERMS: f64 = 4000.0;
 
@@ -46,7 +50,11 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let Some(terms) = self.models.iter().map(|model| model.terms().list()).max_by_key(|terms| terms.len()) else {
             return Ok(None);
         };
-        let is_wide = log2(spread) > log2_norm(self.center.as_slice()) + LEAST_WIDTH;
+        let size = log2_norm(self.center.as_slice());
+        if log2(spread + error) < size + SETTLED && error > SETTLED_ERROR * spread {
+            return Ok(None);
+        }
+        let is_wide = log2(spread) > size + LEAST_WIDTH;
         let is_strained = self.accuracy.strain > MOST_STRAIN || (self.accuracy.has_overrun && is_wide);
         if !is_strained && terms.len() < FEW_TERMS as usize {
             return Ok(None);

@@ -8,6 +8,9 @@ mod cutting;
 mod estimate;
 mod naming;
 
-pub(super) use accuracy::{HIGHEST_SERIES_DEGREE, SLOW_SERIES_DEGREE, Sizes, TermAccuracy, series_degree, thresholds};
+pub(super) use accuracy::{
+    HIGHEST_SERIES_DEGREE, SLOW_SERIES_DEGREE, Sizes, TermAccuracy, USUAL_SERIES_DEGREE, is_moderate, series_degree,
+    thresholds,
+};
 pub(super) use estimate::Estimate;
 pub(super) use naming::{frame_around, longest_first, most_vectors, outworn_errors};

@@ -13,6 +13,8 @@ use crate::set::polynomial::monomial::{Monomial, holds_error};
 const MOST_INFLATION: f64 = 1.5;
 /// unless it is below this share of the named errors.
 const LEAST_FRESH: f64 = 0.1;
+/// A remainder below this share of the largest is fed by the others through the step's truncation, which no cut cures.
+const FADED: f64 = 1.0 / 4096.0;
 /// So many errors for each variable of the system are then kept.
 const KEPT_GENERATIONS: f64 = 2.0;
 /// An error below this share of an edge of the remainder is not.
@@ -27,9 +29,16 @@ impl TermAccuracy {
             let width = |j: usize| jacobian[(i, j)].width().sup() * sizes[j].fresh;
             0.5 * (0..sizes.len()).map(width).sum::<f64>() / (own.fresh + f64::MIN_POSITIVE)
         };
-        self.strain = sizes.iter().enumerate().map(|row| log2(1.0 + growth(row).min(1.0))).sum::<f64>()
-            / sizes.len().max(1) as f64;
-        self.inflation += self.strain;
+        let faded = FADED * sizes.iter().map(|own| own.fresh).fold(0.0, f64::max);
+        let (mut strain, mut strained) = (0.0, 0_usize);
+        for row in sizes.iter().enumerate() {
+            let bits = log2(1.0 + growth(row).min(1.0));
+            self.inflation += bits / sizes.len() as f64;
+            if row.1.fresh >= faded || row.1.fresh == 0.0 {
+                (strain, strained) = (strain + bits, strained + 1);
+            }
+        }
+        self.strain = strain / strained.max(1) as f64;
         let matters = sizes.iter().any(|sizes| sizes.fresh > LEAST_FRESH * sizes.named);
         let wanted = self.inflation > MOST_INFLATION && matters;
         if wanted {
@@ -83,7 +92,7 @@ pub(in crate::set::polynomial) fn longest_first(vectors: &mut [&[f64]], hull: &[
 /// A scale for each of `n` rows, and orthonormal axes in those scales that follow the longest of the vectors.
 pub(in crate::set::polynomial) fn frame_around(mut vectors: Vec<f64>, n: usize) -> (Vec<f64>, DMatrix<f64>) {
     let scale = |i: usize| {
-        let sum: f64 = vectors[i..].iter().step_by(n).map(|entry| entry.abs()).sum();
+        let sum: f64 = vectors.iter().skip(i).step_by(n).map(|entry| entry.abs()).sum();
         power_of_two(log2(sum).clamp(-1000.0, 1000.0) as i32)
     };
     let scales: Vec<f64> = (0..n).map(scale).collect();

@@ -1,7 +1,8 @@
 //! Chains of coverings. Each covering is attempted once, however many chains have it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
+use flowbox::nalgebra::DMatrix;
 use flowbox::proof::{Coverings, Goal};
 use flowbox::{Dyn, Interval, Region};
 use rayon::prelude::*;
@@ -12,8 +13,9 @@ use super::hsets::HSetClaims;
 use super::report::{Settled, iterate};
 use crate::commands::job::{Job, Scalar, represent};
 use crate::commands::section::{AnySection, Map};
+use crate::commands::setup::{Setup, unfit};
 use crate::failure::Failure;
-use crate::input::{HSetClaim, Statement};
+use crate::input::{HSetClaim, Problem, Statement};
 use crate::plot::{Panel, Role};
 
 /// A longer chain is not spelled out.
@@ -34,6 +36,41 @@ fn links(claim: &HSetClaim) -> Vec<Link> {
         return Vec::new();
     };
     chain.windows(2).map(|pair| Link { from: pair[0], to: pair[1], iterations, max_pieces }).collect()
+}
+
+fn distinct_links(problem: &Problem) -> Vec<Link> {
+    let mut seen = HashSet::new();
+    problem.hset_claims.iter().flat_map(links).filter(|link| seen.insert(*link)).collect()
+}
+
+/// Adds the choices that findings about h-sets depend on.
+pub fn decide<S: Scalar>(posed: &HSetClaims<S>, problem: &Problem, mut setup: Setup<S>) -> Result<Setup<S>, Failure> {
+    setup.normals = posed.sets.iter().map(|set| set.normals().as_slice().to_vec()).collect();
+    let links = distinct_links(problem);
+    if !links.is_empty() {
+        let graph = Coverings::new(&posed.prover(problem), &posed.sets)?;
+        let found: Vec<_> = links.par_iter().map(|link| graph.alignment(link.from, link.to, link.iterations)).collect();
+        for matrix in found {
+            setup.alignments.push(matrix?.as_slice().to_vec());
+        }
+    }
+    Ok(setup)
+}
+
+/// Takes those choices from the setup in force.
+pub fn adopt<S: Scalar>(posed: &mut HSetClaims<S>, problem: &Problem, setup: &Setup<S>) -> Result<(), Failure> {
+    let matrix = |(rows, columns): (usize, usize), values: Option<&Vec<S>>| {
+        let values = values.filter(|values| values.len() == rows * columns).ok_or_else(unfit)?;
+        Ok::<_, Failure>(DMatrix::from_column_slice(rows, columns, values))
+    };
+    for (index, set) in posed.sets.iter_mut().enumerate() {
+        *set = set.with_normals(posed.map.section(), &matrix(set.normals().shape(), setup.normals.get(index))?)?;
+    }
+    for (index, link) in distinct_links(problem).iter().enumerate() {
+        let unstable = posed.sets[link.from].unstable();
+        posed.alignments.push(matrix((unstable, unstable), setup.alignments.get(index))?);
+    }
+    Ok(())
 }
 
 struct Attempt<'a, S> {
@@ -69,10 +106,11 @@ impl<S: Scalar> Attempt<'_, S> {
     }
 
     /// Its goals have the numbers from `first` on in the journal.
-    fn prove(&self, Link { from, to, iterations, max_pieces }: Link, first: usize) -> Result<Conclusion, Failure> {
+    fn prove(&self, link: Link, first: usize, alignment: &DMatrix<S>) -> Result<Conclusion, Failure> {
+        let Link { from, to, iterations, max_pieces } = link;
         let (source, map) = (&self.posed.sets[from], self.posed.map.clone().with_iterations(iterations));
         let (goals, mut whole, mut part) = (2 * source.unstable() + 1, Conclusion::EMPTY, 0);
-        let outcome = self.graph.prove_with(from, to, iterations, |goal| {
+        let outcome = self.graph.prove_with(from, to, iterations, Some(alignment), |goal| {
             let role = if part + 1 < goals { Role::Exit } else { Role::Image };
             let draw = |piece: &Region<S, Dyn>| {
                 source.over(piece).iter().for_each(|piece| self.draw(&map, piece, to, role, 0))
@@ -131,7 +169,8 @@ pub fn attempt<S: Scalar>(
     let panel = job.panel(|| posed.map.section().fixed_variable(posed.sets[0].region()));
     let graph = Coverings::new(&posed.prover(problem), &posed.sets)?;
     let attempt = Attempt { posed, job, findings, graph, panel, share: 1.0 / distinct.len() as f64 };
-    let ends: Vec<_> = distinct.par_iter().with_max_len(1).map(|&(link, first)| attempt.prove(link, first)).collect();
+    let prove = |&(link, first): &(Link, usize)| attempt.prove(link, first, &posed.alignments[places[&link]]);
+    let ends: Vec<_> = distinct.par_iter().with_max_len(1).map(prove).collect();
     let ends = ends.into_iter().collect::<Result<Vec<Conclusion>, Failure>>()?;
 
     // A chain's piece lies in the h-set of the covering that decided its state.

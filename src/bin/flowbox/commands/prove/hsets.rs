@@ -1,5 +1,6 @@
 //! Image and cone claims whose set is an h-set.
 
+use flowbox::nalgebra::DMatrix;
 use flowbox::proof::{Goal, HSet, Prover};
 use flowbox::{Condition, Dyn, Interval, Region, Section};
 
@@ -17,6 +18,8 @@ use crate::plot::Role;
 pub struct HSetClaims<S> {
     pub map: Map<S>,
     pub sets: Vec<HSet<S, Dyn>>,
+    /// For each distinct covering, from the setup.
+    pub alignments: Vec<DMatrix<S>>,
 }
 
 impl<S: Scalar> HSetClaims<S> {
@@ -38,7 +41,7 @@ impl<S: Scalar> HSetClaims<S> {
             .map(|set| set.build(map.section(), system.variables))
             .collect::<Result<Vec<_>, _>>()?;
         represent(problem, sets[0].region())?;
-        Ok(Some(Self { map, sets }))
+        Ok(Some(Self { map, sets, alignments: Vec::new() }))
     }
 
     pub fn prover(&self, problem: &Problem) -> Prover<'_, S, Dyn, AnySection<S>> {

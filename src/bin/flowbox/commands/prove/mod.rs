@@ -15,16 +15,23 @@ use findings::Findings;
 use flows::PosedFlow;
 use hsets::HSetClaims;
 use regions::RegionClaims;
+pub(super) use report::iterate;
 
 pub fn prove<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     if job.problem.claims.is_empty() && job.problem.hset_claims.is_empty() && job.problem.flow_claims.is_empty() {
         return Err(Failure::bad_input("this command needs a [[claim]] table, and the file has none"));
     }
     // Bad input of any kind is found before a journal is begun, and before any long work starts.
-    let on_hsets = HSetClaims::<S>::pose(&job.problem)?;
+    let mut on_hsets = HSetClaims::<S>::pose(&job.problem)?;
     let on_flow = job.problem.flow_claims.iter().map(|claim| PosedFlow::<S>::new(&job.problem, claim));
     let on_flow = on_flow.collect::<Result<Vec<_>, _>>()?;
-    let mut on_regions = RegionClaims::<S>::pose(job, answer)?;
+    let mut on_regions = RegionClaims::<S>::pose(job, answer, |setup| match &on_hsets {
+        Some(posed) => coverings::decide(posed, &job.problem, setup),
+        None => Ok(setup),
+    })?;
+    if let Some(posed) = &mut on_hsets {
+        coverings::adopt(posed, &job.problem, &on_regions.setup)?;
+    }
     let findings = Findings::recall(job)?;
     let mut settled = on_regions.attempt(job, &findings)?;
     for (posed, index) in on_flow.iter().zip(job.problem.claims.len()..) {

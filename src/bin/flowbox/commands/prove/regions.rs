@@ -66,7 +66,7 @@ impl<S: Scalar> Posed<S> {
     fn goal(&self, problem: &Problem, claim: &Claim) -> Result<Goal<'_, S, Dyn>, Failure> {
         represent(problem, &self.region)?;
         let mut prover = Prover::new(&self.map);
-        if !crate::commands::refinement::is_automatic(problem, &claim.shape) {
+        if !problem.solver.chooses_set {
             prover = prover.with_set(problem.solver.set.value);
         }
         let goal = match &claim.demand {
@@ -132,15 +132,20 @@ fn attempt<S: Scalar>(
 
 /// What is decided for these claims before any is attempted.
 pub struct RegionClaims<S> {
-    setup: Setup<S>,
+    pub setup: Setup<S>,
     maps: Maps<S>,
     starts: Vec<Start>,
 }
 
 impl<S: Scalar> RegionClaims<S> {
-    pub fn pose(job: &Job, answer: &mut Answer) -> Result<Self, Failure> {
+    /// `complete` adds what other claims decide to a new setup.
+    pub fn pose(
+        job: &Job,
+        answer: &mut Answer,
+        complete: impl FnOnce(Setup<S>) -> Result<Setup<S>, Failure>,
+    ) -> Result<Self, Failure> {
         let (problem, mut maps) = (&job.problem, Maps::<S>::new());
-        let setup = Setup::settle(job, problem.claims.len(), || decide(problem, &mut maps))?;
+        let setup = Setup::settle(job, problem.claims.len(), || complete(decide(problem, &mut maps)?))?;
         let start = |(index, claim): (usize, &Claim)| {
             let posed = Posed::new(problem, index, &setup, &mut maps)?;
             setup.start(job, index, &format!("`{}`", claim.name), &posed.departing(problem, claim))
