@@ -38,6 +38,12 @@ pub trait Algebra<S: IntervalScalar> {
         self.finish(&mut sum, product);
     }
 
+    /// Adds `a * b` to the sum. Override it if, at more cost, an exact result can stay exact.
+    #[inline(always)]
+    fn add_sharp_product(&self, sum: &mut Self::Sum, a: &Self::Value, b: &Self::Value) {
+        self.add_product(sum, a, b);
+    }
+
     /// May narrow `power`, which covers `base` to that exponent and was found by products. By default it does nothing.
     #[inline(always)]
     fn narrow_power(&self, _base: &Self::Value, _exponent: u32, _power: &mut Self::Value) {}
@@ -77,6 +83,11 @@ impl<S: IntervalScalar> Algebra<S> for Scalars {
     #[inline]
     fn sharp_product(&self, a: &S, b: Option<&S>, product: &mut S) {
         *product = b.map_or_else(|| a.sqr(), |b| a.clone() * b);
+    }
+
+    #[inline]
+    fn add_sharp_product(&self, sum: &mut S, a: &S, b: &S) {
+        *sum += a.clone() * b;
     }
 
     /// Products of factors of one sign are tight already.

@@ -204,17 +204,14 @@ impl<V: Clone> Program<V> {
             match self.tape.nodes[node].operation {
                 Operation::Input | Operation::Weighted(_) => continue,
                 Operation::Linear { ref terms, offset } => {
-                    // Where values are the result, a multiple keeps an exact zero.
+                    // Where values are the result, what is exactly zero must stay so.
                     let is_result = self.integrators.len() <= ORDER_OF_VALUES;
-                    if let (&[(coefficient, term)], Constants::ZERO, true) = (&terms[..], offset, is_result) {
-                        algebra.sharp_product(&self.constants[coefficient], Some(leading(term)), value);
-                        continue;
-                    }
-                    for &(coefficient, term) in terms {
-                        algebra.add_product(&mut sum, &self.constants[coefficient], leading(term));
-                    }
-                    if offset != Constants::ZERO {
-                        algebra.add_product(&mut sum, &self.constants[offset], one);
+                    let terms = terms.iter().map(|&(coefficient, term)| (coefficient, leading(term)));
+                    for (coefficient, term) in terms.chain((offset != Constants::ZERO).then_some((offset, one))) {
+                        match is_result {
+                            true => algebra.add_sharp_product(&mut sum, &self.constants[coefficient], term),
+                            false => algebra.add_product(&mut sum, &self.constants[coefficient], term),
+                        }
                     }
                 }
                 Operation::Product(a, b) if self.sharp => {

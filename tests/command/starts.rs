@@ -88,6 +88,8 @@ fn a_set_that_is_past_the_section_or_beside_it_has_nothing_to_skip() {
         ("", "x", "where = ['x + y > 2']", "box = ['[-0.1, 0.1]', 1]"),
         ("", "x", "where = ['t > 0']", "box = [0, 1]"),
         ("", "x/3", "where = ['t > 0']", "box = [0, 1]"),
+        ("", "x*y + x/3", "where = ['t > 0']", "box = [0, 1]"),
+        ("", "x + y^2 - 1", "where = ['t > 0']", "box = [0, 1]"),
         // It is on the section for one value only, but that passage would not count anyway.
         (RANGE, "x - a", "direction = 'decreasing'", "box = [0, 1]"),
     ] {
