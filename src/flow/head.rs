@@ -4,48 +4,16 @@
 //! are computed in double words, and those for which that is too coarse again in the backend `H`.
 
 use crate::Result;
-use crate::field::{Algebra, Evaluator, Program, Scalars, Series, Words};
+use crate::field::{Evaluator, LocalSeries, Scalars, Series, Words};
 use crate::interval::simd::{Instructions, on_best_cpu};
 use crate::interval::{DoubleWord, IntervalScalar, WordBall, WordSum};
 
-/// The terms up to `order` over one algebra.
-#[derive(Clone)]
-struct Tier<V> {
-    program: Program<V>,
-    series: Series<V>,
-    order: usize,
-    unit: f64,
-}
-
-impl<V: Clone> Tier<V> {
-    fn new(program: Program<V>) -> Self {
-        Self { series: program.new_series(None), program, order: 0, unit: 1.0 }
-    }
-
-    /// Sets the unit, the time and the inputs.
-    fn load<S: IntervalScalar>(
-        &mut self,
-        algebra: &impl Algebra<S, Value = V>,
-        (time, inputs): (V, impl Iterator<Item = V>),
-        unit: f64,
-    ) {
-        if unit != self.unit {
-            self.program.set_unit(algebra, unit);
-            self.unit = unit;
-        }
-        *self.program.time(&mut self.series) = time;
-        inputs.enumerate().for_each(|(index, input)| *self.program.input(&mut self.series, index) = input);
-    }
-}
-
-impl Tier<WordBall> {
-    /// Not generic, so that the kernel is compiled once, in this crate.
-    fn expand(&mut self) -> Result<()> {
-        on_best_cpu!(cpu => cpu.run(
-            #[inline(always)]
-            || self.program.expand(&Words, &mut self.series, self.order),
-        ))
-    }
+/// Not generic, so that the kernel is compiled once, in this crate.
+fn expand_in_words(series: &mut LocalSeries<WordBall>, order: usize) -> Result<()> {
+    on_best_cpu!(cpu => cpu.run(
+        #[inline(always)]
+        || series.expand(&Words, order),
+    ))
 }
 
 /// How far the centre moves, in as many bits as were used.
@@ -67,8 +35,10 @@ impl<B: IntervalScalar, H: IntervalScalar> Increment<'_, B, H> {
 
 #[derive(Clone)]
 pub(super) struct Head<H> {
-    words: Tier<WordBall>,
-    fine: Tier<H>,
+    words: LocalSeries<WordBall>,
+    fine: LocalSeries<H>,
+    order: usize,
+    fine_order: usize,
 }
 
 impl<H: IntervalScalar> Head<H> {
@@ -76,19 +46,21 @@ impl<H: IntervalScalar> Head<H> {
         let constants = field.tape().enclose::<H>()?.0;
         let in_words: Vec<DoubleWord> = constants.iter().map(H::convert).collect();
         Ok(Self {
-            words: Tier::new(Program::new(&Words, field.tape(), &in_words, highest_order)),
-            fine: Tier::new(Program::new(&Scalars, field.tape(), &constants, highest_order)),
+            words: LocalSeries::new(&Words, (field.tape(), &in_words), highest_order),
+            fine: LocalSeries::new(&Scalars, (field.tape(), &constants), highest_order),
+            order: 0,
+            fine_order: 0,
         })
     }
 
     /// How many terms it holds after the constant.
     pub(super) fn order(&self) -> usize {
-        self.words.order
+        self.order
     }
 
     /// How many of them are in `H`.
     pub(super) fn fine_order(&self) -> usize {
-        self.fine.order
+        self.fine_order
     }
 
     /// `inputs` are the variables and then the parameters. `fine` says how many terms need `H`, given them in words.
@@ -98,18 +70,19 @@ impl<H: IntervalScalar> Head<H> {
         (unit, order): (f64, usize),
         fine: impl FnOnce(&Series<WordBall>) -> usize,
     ) -> Result<()> {
-        (self.words.order, self.fine.order) = (order, 0);
+        (self.order, self.fine_order) = (order, 0);
         if order == 0 {
             return Ok(());
         }
         self.words.load(&Words, (WordBall::around(time), inputs.iter().map(WordBall::around)), unit);
         // A ball can stray outside a domain that an interval keeps to.
-        self.fine.order = self.words.expand().map_or(order, |()| fine(&self.words.series).min(order));
-        if self.fine.order == 0 {
+        self.fine_order =
+            expand_in_words(&mut self.words, order).map_or(order, |()| fine(&self.words.terms).min(order));
+        if self.fine_order == 0 {
             return Ok(());
         }
         self.fine.load(&Scalars, (time.convert(), inputs.iter().map(S::convert)), unit);
-        self.fine.program.expand(&Scalars, &mut self.fine.series, self.fine.order)
+        self.fine.expand(&Scalars, self.fine_order)
     }
 
     /// Σ wₖcₖθᵏ for k from 1 to `order`, plus `tail`·θ^`order`. θ is given twice.
@@ -121,12 +94,12 @@ impl<H: IntervalScalar> Head<H> {
         tail: &B,
     ) -> Increment<'static, B, H> {
         let term = |k: usize| {
-            let Some(weights) = weights else { return *self.words.series.at(variable, k) };
+            let Some(weights) = weights else { return *self.words.terms.at(variable, k) };
             let mut product = WordSum::EMPTY;
-            product.add_product(&WordBall::around(&weights[k]), self.words.series.at(variable, k));
+            product.add_product(&WordBall::around(&weights[k]), self.words.terms.at(variable, k));
             product.total()
         };
-        let fine = self.fine.order.min(order);
+        let fine = self.fine_order.min(order);
         let later = (fine + 1..=order).rev().map(term).chain([WordBall::ZERO]);
         let sum = in_words.horner(WordBall::around(tail), later);
         if fine == 0 {
@@ -134,8 +107,8 @@ impl<H: IntervalScalar> Head<H> {
         }
         Increment::Fine((1..=fine).rev().fold(sum.enclosure(), |mut sum: H, k| {
             match weights {
-                Some(weights) => sum.add_product(&weights[k], self.fine.series.at(variable, k)),
-                None => sum += self.fine.series.at(variable, k).clone(),
+                Some(weights) => sum.add_product(&weights[k], self.fine.terms.at(variable, k)),
+                None => sum += self.fine.terms.at(variable, k).clone(),
             }
             let mut product = H::zero();
             product.add_product(&sum, theta);

@@ -8,8 +8,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::Jet;
 use super::algebra::{Truncated, entry};
-use super::time_series::Recurrences;
-use crate::field::{Algebra, Evaluator, Scalars};
+use crate::field::{Algebra, Evaluator, LocalSeries, Scalars};
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, Dimension, Vector};
 use crate::poincare::{Sliding, stack};
@@ -62,11 +61,12 @@ impl<S: IntervalScalar> JetLanding<S> {
             return Ok(());
         }
         let algebra = Truncated::plain(Scalars, monomials);
-        let inputs = (0..flow.components()).map(|row| flow.component(row)).collect();
-        let mut recurrences = Recurrences::new(&algebra, (field.tape(), field.constants()), monomials.degree);
+        let inputs = (0..flow.components()).map(|row| flow.component(row));
+        let mut in_time = LocalSeries::new(&algebra, (field.tape(), field.constants()), monomials.degree);
         // δ has no constant, so its powers above the degree vanish and this series needs no remainder.
-        recurrences.expand(&algebra, (vec![clock.clone()], inputs), (1.0, monomials.degree))?;
-        let (series, mut sum) = (recurrences.series, algebra.new_sum());
+        in_time.load(&algebra, (vec![clock.clone()], inputs), 1.0);
+        in_time.expand(&algebra, monomials.degree)?;
+        let (series, mut sum) = (in_time.terms, algebra.new_sum());
         for degree in 2..=monomials.degree {
             let places = monomials.of_degree(degree);
             let known = |row: usize| {

@@ -10,8 +10,8 @@ use nalgebra::DMatrix;
 use super::Jet;
 use super::algebra::{Truncated, entry};
 use super::choice::{self, JetPace};
-use super::time_series::{Origin, Recurrences, SeriesRoom, TimeSeries};
-use crate::field::{Evaluator, Scalars, Series};
+use super::time_series::{Origin, SeriesRoom, TimeSeries};
+use crate::field::{Evaluator, LocalSeries, Scalars, Series};
 use crate::interval::logarithm::power_of_two;
 use crate::interval::{Interval, IntervalScalar};
 use crate::{Error, ErrorKind, Result};
@@ -98,9 +98,10 @@ impl<S: IntervalScalar> JetExpansion<S> {
         let mut head = None;
         if terms > 0 {
             let algebra = Truncated::split(Scalars, &jet.monomials);
-            let mut recurrences = Recurrences::new(&algebra, (field.tape(), field.constants()), terms);
-            recurrences.expand(&algebra, (vec![time.clone()], inputs), (series.unit, terms))?;
-            head = Some((recurrences.series, terms));
+            let mut first = LocalSeries::new(&algebra, (field.tape(), field.constants()), terms);
+            first.load(&algebra, (vec![time.clone()], inputs), series.unit);
+            first.expand(&algebra, terms)?;
+            head = Some((first.terms, terms));
         }
         Ok(Self { series, head, theta, shape: (field.dimension(), jet.monomials.len()) })
     }

@@ -10,52 +10,15 @@ use super::algebra::Truncated;
 use super::packed::PackedJet;
 use crate::Result;
 use crate::field::expander::STRETCHES;
-use crate::field::{Algebra, Program, Series, Tape};
+use crate::field::{LocalSeries, Series, Tape};
 use crate::flow::CUTS;
 use crate::interval::simd::{Balls, Instructions, Portable, on_best_cpu};
 use crate::interval::{Interval, IntervalScalar};
 use crate::monomials::Monomials;
 
-/// The recurrences of x(t + σθ) for the time unit σ, with room for their terms up to an order.
-pub(super) struct Recurrences<V> {
-    program: Program<V>,
-    pub(super) series: Series<V>,
-    order: usize,
-    unit: f64,
-}
-
-impl<V: Clone> Recurrences<V> {
-    pub(super) fn new<S: IntervalScalar>(
-        algebra: &impl Algebra<S, Value = V>,
-        (tape, constants): (&Arc<Tape>, &[S]),
-        order: usize,
-    ) -> Self {
-        let program = Program::new(algebra, tape, constants, order);
-        Self { series: program.new_series(None), program, order, unit: 1.0 }
-    }
-
-    /// Runs them from the variables followed by the parameters.
-    pub(super) fn expand<S: IntervalScalar>(
-        &mut self,
-        algebra: &impl Algebra<S, Value = V>,
-        (time, inputs): (V, Vec<V>),
-        (unit, order): (f64, usize),
-    ) -> Result<()> {
-        if unit != self.unit {
-            self.program.set_unit(algebra, unit);
-            self.unit = unit;
-        }
-        *self.program.time(&mut self.series) = time;
-        for (index, input) in inputs.into_iter().enumerate() {
-            *self.program.input(&mut self.series, index) = input;
-        }
-        self.program.expand(algebra, &mut self.series, order)
-    }
-}
-
 /// The recurrences of one field, which last from step to step.
 #[derive(Default)]
-pub(super) struct SeriesRoom(Option<Recurrences<Vec<Balls>>>);
+pub(super) struct SeriesRoom(Option<LocalSeries<Vec<Balls>>>);
 
 /// Where a series starts.
 pub(super) struct Origin {
@@ -95,9 +58,10 @@ impl Origin {
         room: &'a mut SeriesRoom,
     ) -> Result<&'a Series<Vec<Balls>>> {
         let algebra = Truncated::split(arithmetic, &self.monomials);
-        room.0.take_if(|kept| kept.order < order);
-        let kept = room.0.get_or_insert_with(|| Recurrences::new(&algebra, (&self.tape, &self.constants), order));
-        kept.expand(&algebra, start, (unit, order)).map(|()| &kept.series)
+        room.0.take_if(|kept| kept.highest_order() < order);
+        let kept = room.0.get_or_insert_with(|| LocalSeries::new(&algebra, (&self.tape, &self.constants), order));
+        kept.load(&algebra, start, unit);
+        kept.expand(&algebra, order).map(|()| &kept.terms)
     }
 }
 
