@@ -229,6 +229,23 @@ mod tests {
         assert!(overflowed.apply(Function::Sin).unwrap().enclosure::<Interval>().contains(&Interval::around_zero(1.0)));
     }
 
+    #[cfg(feature = "mpfr")]
+    #[test]
+    fn sines_hold_those_of_mpfr() {
+        let highs =
+            [1e-9, 0.3, 1.0, 1e3, 1e7].into_iter().flat_map(|size| (-20..20).map(move |i| size * f64::from(i) / 7.0));
+        for (high, radius) in highs.flat_map(|high| [(high, 0.0), (high, 1e-13)]) {
+            let ball = WordBall { high, low: high / 3e16, radius };
+            for end in [-radius, radius] {
+                let (sine, cosine) = (rug::Float::with_val(400, high) + ball.low + end).sin_cos(rug::Float::new(400));
+                for (function, truth) in [(Function::Sin, sine), (Function::Cos, cosine)] {
+                    let found = ball.apply(function).unwrap();
+                    assert!((truth - found.high - found.low).abs() <= found.radius, "{function:?} {ball:?}");
+                }
+            }
+        }
+    }
+
     #[test]
     fn a_product_keeps_over_a_hundred_bits() {
         let third = WordBall::around(&(DoubleWord::from_integer(1) / DoubleWord::from_integer(3)));

@@ -6,26 +6,33 @@ use crate::interval::{IntervalScalar, WordBall};
 /// Below this width, the series over a whole argument is as good as those at its two ends.
 const NARROW: f64 = 1e-12;
 
+/// sin(r + quarters·π/2) is ±sin r or ±cos r: whether it is the cosine, and whether it is negated.
+fn quadrant(quarters: i32) -> (bool, bool) {
+    (quarters & 1 == 1, quarters & 2 == 2)
+}
+
 impl<S: IntervalScalar> Tables<S> {
     /// sin(r + quarters·π/2), for |r| ≤ 0.8.
     fn reduced_sine(&self, quarters: i32, r: &S) -> S {
         let square = if S::PRECISION > 53 { multiply_add(-r.clone(), r, S::zero()) } else { -r.sqr() };
-        let value = match quarters & 1 {
-            0 => multiply_add(self.sine.at(&square), r, S::zero()),
-            _ => multiply_add(self.versine.at(&square), &square, S::one()),
+        let (is_cosine, is_negated) = quadrant(quarters);
+        let value = match is_cosine {
+            false => multiply_add(self.sine.at(&square), r, S::zero()),
+            true => multiply_add(self.versine.at(&square), &square, S::one()),
         };
-        if quarters & 2 == 0 { value } else { -value }
+        if is_negated { -value } else { value }
     }
 
     /// sin(x + quarters·π/2) without leaving the balls, if `x` is narrow and not huge.
     pub(in crate::interval) fn shifted_sine_of_ball(&self, x: WordBall, quarters: i32) -> Option<WordBall> {
         let (k, r) = self.half_pi.reduce_ball(x).filter(|_| x.radius() < NARROW)?;
         let square = WordBall::ZERO.plus_products([[r.negated(), r]]);
-        let value = match (k + quarters) & 1 {
-            0 => WordBall::ZERO.plus_products([[self.sine.at_ball(square)?, r]]),
-            _ => WordBall::ONE.plus_products([[self.versine.at_ball(square)?, square]]),
+        let (is_cosine, is_negated) = quadrant(k + quarters);
+        let value = match is_cosine {
+            false => WordBall::ZERO.plus_products([[self.sine.at_ball(square)?, r]]),
+            true => WordBall::ONE.plus_products([[self.versine.at_ball(square)?, square]]),
         };
-        Some(if (k + quarters) & 2 == 0 { value } else { value.negated() })
+        Some(if is_negated { value.negated() } else { value })
     }
 
     /// sin(x + quarters·π/2).
