@@ -27,6 +27,7 @@ fn a_failed_split_names_its_first_failing_piece() {
     let problem = "system.equations = [\"x' = x^2\"]\nset = { box = ['[0, 4]'], split = [100] }\nflow.time = 0.5";
     let answer = run("flow", problem).fails(1, "step-failed", "");
     assert!((35..=49).contains(&answer["error"]["piece"].as_u64().unwrap()), "{answer}");
+    assert!(answer["error"]["advice"].as_str().unwrap().contains("without `split`"), "{answer}");
 }
 
 #[test]

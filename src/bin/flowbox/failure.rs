@@ -45,8 +45,11 @@ impl Failure {
         if count <= 1 {
             return Self { piece: None, ..self };
         }
-        let advice = self.error.advice().filter(|advice| advice.contains("split the set"));
-        let advice = advice.map(|advice| advice.replace("split the set", "split more finely or leave `split` out"));
+        let (kind, advice) = (self.error.kind(), self.error.advice());
+        let is_general = advice == Error::new(kind, "").advice();
+        let cutting_helps = matches!(kind, ErrorKind::Domain | ErrorKind::StepFailed | ErrorKind::NotTransversal);
+        let advice = advice.filter(|_| is_general && cutting_helps);
+        let advice = advice.map(|advice| format!("{advice}; without `split`, the pieces are chosen for you"));
         advice.into_iter().fold(Self { piece: Some((index, count)), ..self }, Self::with_advice)
     }
 
