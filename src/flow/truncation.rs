@@ -67,7 +67,8 @@ pub(crate) struct Truncation<B> {
     weights: Vec<Option<[B; STRETCHES]>>,
     /// Intervals [−ρ, ρ] such that the remainder of each variable at θ lies in [−ρ, ρ]·θ^(p+1).
     pub(super) bounds: Vec<B>,
-    /// The scale of each variable and then each parameter is 2 to minus this.
+    /// The scale of each variable and then each parameter is 2 to minus this. With a byte, it and its inverse are
+    /// normal doubles.
     pub(super) depths: Vec<u8>,
     /// The same bounds for each row of a column of the flow's derivative, if its entries keep within their scales.
     pub(super) jacobian_bounds: Vec<B>,

@@ -87,6 +87,26 @@ fn derivatives_hold_in_any_units() {
 }
 
 #[test]
+fn derivatives_by_a_parameter_hold_in_any_units() {
+    fn check<S: IntervalScalar>(unit: &str, settings: Settings) {
+        let field =
+            Equations::builder().equation(format!("x' = {unit}*p - x")).parameter("p", "[0, 1e-30]").build().unwrap();
+        let start = WithDerivative::new(set::<S>(SetKind::Doubleton, &["0"]));
+        let found = Solver::new(field).with_settings(settings).flow(&start, 0, 1).unwrap().parameter_derivative();
+        let truth = value::<DoubleWord>(&format!("{unit}*(1 - exp(-1))"));
+        assert!(
+            found[0].convert::<DoubleWord>().contains(&truth) && width(&found[0]) < 0.5 * truth.approximate(),
+            "{found}"
+        );
+    }
+    for (unit, (order, tolerance)) in ["1", "1e7", "1e-9"].into_iter().flat_map(|k| [(k, (2, 1e-3)), (k, (6, 1e-6))]) {
+        let settings = Settings::default().with_order(order).with_tolerance(tolerance);
+        check::<Interval>(unit, settings.clone());
+        check::<DoubleWord>(unit, settings);
+    }
+}
+
+#[test]
 fn a_polynomial_of_low_degree_keeps_what_it_cuts_off() {
     for (problem, degree) in
         [&PROBLEMS[0], &PROBLEMS[3], &PROBLEMS[5], &TWIST].into_iter().flat_map(|p| [(p, 1), (p, 2), (p, 3)])
