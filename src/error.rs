@@ -144,9 +144,14 @@ impl Error {
         Self::new(ErrorKind::NotProved, message)
     }
 
+    /// Whether a smaller or finer set could escape it.
+    pub(crate) fn is_curable(&self) -> bool {
+        !matches!(self.0.kind, ErrorKind::BadInput | ErrorKind::Inconsistent)
+    }
+
     /// A failed proof with this as its cause. Bad input and inconsistencies stay what they are.
     pub(crate) fn explained(mut self, context: &str) -> Self {
-        if !matches!(self.0.kind, ErrorKind::BadInput | ErrorKind::Inconsistent) {
+        if self.is_curable() {
             (self.0.kind, self.0.message) = (ErrorKind::NotProved, format!("{context}: {}", self.0.message));
         }
         self
@@ -195,6 +200,14 @@ impl Error {
     pub(crate) fn located(mut self, text: &str, span: Range<usize>) -> Self {
         self.0.location.get_or_insert_with(|| (text.to_owned(), span));
         self
+    }
+}
+
+/// Nothing in place of a failure that another way may escape.
+pub(crate) fn unless_curable<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if error.is_curable() => Ok(None),
+        outcome => outcome.map(Some),
     }
 }
 

@@ -9,11 +9,11 @@ use nalgebra::DMatrix;
 
 use super::choice::{Allowance, ConvoyPlan, Escort, Order};
 use super::route::{Located, Way};
+use crate::error::unless_curable;
 use crate::flow::{Halt, Solver};
 use crate::interval::{Interval, IntervalScalar};
 use crate::linalg::Dyn;
 use crate::poincare::{Landing, Waypoint};
-use crate::refine::unless_curable;
 use crate::set::{Polynomial, Restriction};
 use crate::{Error, Result, work};
 

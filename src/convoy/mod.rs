@@ -9,12 +9,12 @@ use std::sync::{Arc, OnceLock};
 
 use nalgebra::DMatrix;
 
+use crate::error::unless_curable;
 use crate::field::Evaluator;
 use crate::flow::Solver;
 use crate::interval::{Interval, IntervalScalar, IntoScalar};
 use crate::linalg::{self, Dimension, Dyn, dimension_of, vector_from};
 use crate::poincare::{Image, PoincareMap, Waypoint};
-use crate::refine::unless_curable;
 use crate::section::Section;
 use crate::set::{AnySet, Polynomial, Region, SetKind, WithDerivative};
 use crate::{Error, ErrorKind, Result, work};

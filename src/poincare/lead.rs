@@ -13,7 +13,6 @@ use crate::field::{Algebra, Verdict};
 use crate::flow::{Cursor, Halt, Solver};
 use crate::interval::IntervalScalar;
 use crate::linalg::{Dimension, Dyn, dimension_of, vector_from};
-use crate::refine::is_curable;
 use crate::section::{Direction, Section};
 use crate::set::RepresentableSet;
 
@@ -85,7 +84,7 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D>> PoincareMap<S, D, P> {
                     remaining.set(remaining.get() - 1);
                     search.reset_wait();
                 }
-                Err(error) if search.has_halted && is_curable(&error) => return Ok(Halt::AtSection),
+                Err(error) if search.has_halted && error.is_curable() => return Ok(Halt::AtSection),
                 other => return other.map(|_| Halt::Stopped),
             }
         }

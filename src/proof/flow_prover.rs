@@ -111,7 +111,7 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
             let solver = &self.solver.with_parameters(&parameters)?;
             match (FlowProver { solver, end: self.end.clone(), set: self.set }).plainly(piece, conditions, when) {
                 Ok((_, Some(time))) => return Ok(Some(Violation { time, parameters })),
-                Err(error) if !refine::is_curable(&error) => return Err(error),
+                Err(error) if !error.is_curable() => return Err(error),
                 _ => {}
             }
         }
@@ -223,7 +223,7 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
 
     fn examine(&self, piece: &Region<S, D>, conditions: &[Condition<S>], when: When) -> Result<Finding> {
         let found = self.at_first(piece, conditions, when);
-        if !found.as_ref().map_or_else(refine::is_curable, |finding| finding.verdict() == Verdict::Undecided) {
+        if !found.as_ref().map_or_else(crate::Error::is_curable, |finding| finding.verdict() == Verdict::Undecided) {
             return found;
         }
         let blur = found.as_ref().map_or(f64::MAX, Finding::blur);
@@ -232,9 +232,8 @@ impl<'a, S: IntervalScalar, D: Dimension> FlowProver<'a, S, D> {
             return Ok(Finding::new(Verdict::No, blur));
         }
         // A later attempt that fails leaves the first finding, which names the cause best.
-        let shows = |attempt: Result<bool>| {
-            attempt.or_else(|error| if refine::is_curable(&error) { Ok(false) } else { Err(error) })
-        };
+        let shows =
+            |attempt: Result<bool>| attempt.or_else(|error| if error.is_curable() { Ok(false) } else { Err(error) });
         let compares = when == When::AtTheEnd && conditions.iter().any(Condition::uses_initial_values);
         let holds = (compares && shows(self.holds_jointly(piece, conditions))?)
             || (self.set.is_none() && shows(self.holds_when_refined(piece, conditions, when))?);

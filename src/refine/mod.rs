@@ -51,19 +51,6 @@ impl<S: IntervalScalar> Enclosure<S> for DVector<S> {
     }
 }
 
-/// Whether a smaller or finer set could escape this failure.
-pub(crate) fn is_curable(error: &Error) -> bool {
-    !matches!(error.kind(), ErrorKind::BadInput | ErrorKind::Inconsistent)
-}
-
-/// Nothing in place of a failure that another way may escape.
-pub(crate) fn unless_curable<T>(outcome: Result<T>) -> Result<Option<T>> {
-    match outcome {
-        Err(error) if is_curable(&error) => Ok(None),
-        outcome => outcome.map(Some),
-    }
-}
-
 fn include<S, T: Enclosure<S>>(hull: &mut Option<T>, found: &T) {
     match hull {
         Some(hull) => hull.include(found),

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use super::Enclosure;
 use super::cell::Cell;
 use super::choice::{RefinementPlan, Target};
 use super::flight::{Flight, Landing};
 use super::prospector::Prospector;
-use super::{Enclosure, is_curable};
 use crate::interval::IntervalScalar;
 use crate::linalg::Dimension;
 use crate::{Error, Result, work};
@@ -104,7 +104,7 @@ impl<S: IntervalScalar, D: Dimension, T: Enclosure<S>> Part<S, D, T> {
                     excess => (Ok(found), excess),
                 }
             }
-            Err(error) if is_curable(&error) => {
+            Err(error) if error.is_curable() => {
                 work::without_limit(|| prospector.try_middle(&cell))?;
                 (Err(error), None)
             }

@@ -13,7 +13,7 @@ use crate::linalg::{Dimension, log2_norm, log2_width};
 use crate::refine::attained::Attained;
 use crate::refine::cell::Cell;
 use crate::refine::cover::Cover;
-use crate::refine::{Enclosure, Problem, is_curable};
+use crate::refine::{Enclosure, Problem};
 use crate::set::Extreme;
 use crate::{Error, ErrorKind, Result, work};
 
@@ -258,7 +258,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
             let (mut failures, time) = (failures?, |error: &Error| error.time().map_or(0.0, |time| time.magnitude()));
             failures.sort_by(|a, b| time(&b.0).total_cmp(&time(&a.0)));
             for (error, half) in failures {
-                if !is_curable(&error) {
+                if !error.is_curable() {
                     return Err(error);
                 }
                 stack.push((half, depth + 1, Some(error)));

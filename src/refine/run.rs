@@ -13,7 +13,7 @@ use super::choice::{RefinementPlan, Target, is_singular, keeps_signs};
 use super::cover::Cover;
 use super::part::{Part, PartFate};
 use super::prospector::Prospector;
-use super::{Enclosure, Problem, Refined, Refiner, include, is_curable, nothing_enclosed};
+use super::{Enclosure, Problem, Refined, Refiner, include, nothing_enclosed};
 use crate::flow::Solver;
 use crate::interval::IntervalScalar;
 use crate::linalg::Dimension;
@@ -146,7 +146,7 @@ impl Refiner<'_> {
             Ok((hull, tight)) if (tight || is_point) && self.excess.is_none() => {
                 return Ok(Refined { hull, inner: None, pieces: 1, tight: true });
             }
-            Err(error) if is_point || !is_curable(&error) => return Err(error),
+            Err(error) if is_point || !error.is_curable() => return Err(error),
             first => first.map(|found| found.0),
         };
         let ends = solver.field()?.parameter_ends();
@@ -159,7 +159,7 @@ impl Refiner<'_> {
         let of_whole = |error: Error| error.reached_as(first.as_ref().err());
         match run.refine(&whole, &first, can_curve) {
             // A point may run into a limit that the whole set did not.
-            Err(error) if is_curable(&error) && first.is_ok() => {
+            Err(error) if error.is_curable() && first.is_ok() => {
                 (run.hull, run.stack, run.pieces) = (None, Vec::new(), 1)
             }
             outcome => outcome.map_err(of_whole)?,

@@ -3,7 +3,6 @@
 use super::cell::Cell;
 use super::choice::RefinementPlan;
 use super::flight::{Flight, Halves};
-use super::is_curable;
 use super::timed::Timed;
 use crate::field::Verdict;
 use crate::flow::{Cursor, Solver};
@@ -36,7 +35,7 @@ pub(super) fn settle<S: IntervalScalar, D: Dimension>(
         match judged {
             Ok(Ok(Verdict::Yes)) => {}
             Ok(Ok(Verdict::No)) => return Ok(Verdict::No),
-            Err(error) if !is_curable(&error) => return Err(error),
+            Err(error) if !error.is_curable() => return Err(error),
             _ if left == 0 => return Ok(Verdict::Undecided),
             Ok(Err(halves)) => stack.extend((*halves).map(|half| Some((half, plan)))),
             _ => {
@@ -76,7 +75,7 @@ pub(crate) fn follow<S: IntervalScalar, D: Dimension>(
     let plain: Result<Judged<S, D>> = judge(&solver.impatient(), &SetKind::Tripleton.enclose(region)?, None);
     let plain = plain.map(|judged| judged.unwrap_or(Verdict::Undecided));
     if whole.wide_axes().is_empty()
-        || plain.as_ref().map_or_else(|error| !is_curable(error), |&v| v != Verdict::Undecided)
+        || plain.as_ref().map_or_else(|error| !error.is_curable(), |&v| v != Verdict::Undecided)
     {
         return plain;
     }

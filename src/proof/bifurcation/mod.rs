@@ -11,7 +11,6 @@ use crate::error::check_size;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, ComplexBox, Dimension, Vector, vector_from};
 use crate::poincare::PoincareMap;
-use crate::refine::is_curable;
 use crate::roots;
 use crate::section::{Section, Surface, TangentSpace};
 use crate::set::{Region, SetKind, SmoothMap};
@@ -170,7 +169,7 @@ fn prove<S: IntervalScalar>(
         let root = choice::within_reason(&extended, &found, isolate).map_err(|error| {
             // Around a degenerate zero the boxes grow until the map fails on them, which is not the cause.
             let singular = || Error::not_proved("its equations could not be shown to have an isolated solution");
-            let error = if is_curable(&error) { singular() } else { error };
+            let error = if error.is_curable() { singular() } else { error };
             error.with_advice("it may be degenerate, as at a cusp or a pitchfork; or narrow any parameter range")
         })?;
         let (points, vectors) = extended.split(&root.enclosure);
