@@ -2,7 +2,10 @@
 //!
 //! A value lists the constant and then the other coefficients, or the constant alone. In a *split* algebra a second
 //! list follows, the *driven* part: its terms of degree k are what they would be had the inputs no terms of degree k
-//! but their own driven ones. In a product the two lists differ only in the terms that have a constant as a factor.
+//! but their own driven ones. In a product the two lists differ only in the terms that have a constant as a factor. The
+//! others have no factor of the highest degree, so the first list then stops below it.
+
+use std::ops::Range;
 
 use crate::Result;
 use crate::field::{Algebra, Scalars, function_series};
@@ -72,8 +75,15 @@ impl<S: IntervalScalar> Arithmetic<S> for Scalars {
 pub(crate) struct Truncated<'a, C> {
     arithmetic: C,
     monomials: &'a Monomials,
-    /// The length of a value that is not constant.
+    /// The length of a value that is not constant, and where its driven part starts.
     length: usize,
+    first_driven: usize,
+}
+
+/// Where the driven part of a split value starts, and where it ends.
+pub(super) fn driven_places(monomials: &Monomials) -> Range<usize> {
+    let first = monomials.below[monomials.degree];
+    first..first + monomials.len() - 1
 }
 
 pub(crate) struct TruncatedSum<T> {
@@ -88,11 +98,12 @@ pub(crate) struct TruncatedSum<T> {
 
 impl<'a, C> Truncated<'a, C> {
     pub(crate) fn plain(arithmetic: C, monomials: &'a Monomials) -> Self {
-        Self { arithmetic, monomials, length: monomials.len() }
+        Self { arithmetic, monomials, length: monomials.len(), first_driven: monomials.len() }
     }
 
     pub(super) fn split(arithmetic: C, monomials: &'a Monomials) -> Self {
-        Self { arithmetic, monomials, length: 2 * monomials.len() - 1 }
+        let Range { start: first_driven, end: length } = driven_places(monomials);
+        Self { arithmetic, monomials, length, first_driven }
     }
 }
 
@@ -147,7 +158,7 @@ impl<S: IntervalScalar, C: Arithmetic<S>> Algebra<S> for Truncated<'_, C> {
 
     #[inline(never)]
     fn finish(&self, sum: &mut Self::Sum, total: &mut Self::Value) {
-        let (arithmetic, count) = (self.arithmetic, self.monomials.len());
+        let (arithmetic, count, first_driven) = (self.arithmetic, self.monomials.len(), self.first_driven);
         let (one, mut part) = (arithmetic.number(&S::one()), arithmetic.number(&S::zero()));
         total.resize(if sum.varying == 0 { 1 } else { self.length }, part.clone());
         // A product gives each linear sum at most two terms, and each mixed one at most one for each monomial.
@@ -159,8 +170,11 @@ impl<S: IntervalScalar, C: Arithmetic<S>> Algebra<S> for Truncated<'_, C> {
             move || {
                 for (place, mixed) in mixed.iter_mut().enumerate().skip(first_mixed) {
                     arithmetic.take(mixed, mixed_terms, &mut part);
-                    arithmetic.accumulate(&mut linear[place], &part, &one);
-                    if let Some(driven) = linear.get_mut(place + count - 1) {
+                    let (whole, driven) = linear.split_at_mut(first_driven);
+                    if let Some(whole) = whole.get_mut(place) {
+                        arithmetic.accumulate(whole, &part, &one);
+                    }
+                    if let Some(driven) = driven.get_mut(place - 1) {
                         arithmetic.accumulate(driven, &part, &one);
                     }
                 }

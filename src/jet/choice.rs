@@ -3,6 +3,7 @@
 //! High derivatives can change far faster than the state, as at an equilibrium, so the solver's step is only the
 //! longest that is tried. Sizes are base-2 logarithms.
 
+use super::algebra::driven_places;
 use super::time_series::TimeSeries;
 use crate::choice::{offer, offer_entries};
 use crate::flow::choice::{cheapest_order, shorten};
@@ -39,6 +40,7 @@ const SHORTEST: f64 = -900.0;
 /// A proof covers this much more than the step, so that rounding of the duration cannot leave it.
 const OVERHANG: f64 = 1.001;
 
+#[derive(Default)]
 pub(super) struct JetPace {
     /// Truncation stays this many bits below the largest coefficient of each degree.
     bits: f64,
@@ -54,13 +56,10 @@ pub(super) struct JetPace {
     widenings: usize,
     /// The largest coefficient of each degree.
     sizes: Vec<f64>,
-}
-
-/// The degree of each entry, and whether it is in the driven part, for one variable after another.
-fn entries(monomials: &Monomials) -> impl Iterator<Item = (usize, bool)> + Clone {
-    let degrees = (0..=monomials.degree).flat_map(|degree| monomials.of_degree(degree).map(move |_| degree));
-    let driven = degrees.clone().skip(1).map(|degree| (degree, true));
-    degrees.map(|degree| (degree, false)).chain(driven).cycle()
+    /// That of the highest degree at the start of the step, which the series does not hold.
+    top_size: f64,
+    /// The degree of each entry, and whether it is in the driven part.
+    entries: Vec<(usize, bool)>,
 }
 
 fn order_for(bits: f64, degree: usize) -> usize {
@@ -74,13 +73,18 @@ pub(super) fn highest_order<S: IntervalScalar>(degree: usize) -> usize {
 }
 
 impl JetPace {
-    pub(super) fn new() -> Self {
-        let (ideal, sizes) = (f64::INFINITY, Vec::new());
-        Self { bits: 0.0, order: 0, length: 0.0, ideal, margin: 0.0, stride: 0.0, theta: 0.0, widenings: 0, sizes }
+    pub(super) fn new(monomials: &Monomials, variables: usize) -> Self {
+        let degrees = (0..=monomials.degree).flat_map(|degree| monomials.of_degree(degree).map(move |_| degree));
+        let whole = degrees.clone().take(driven_places(monomials).start).map(|degree| (degree, false));
+        let own: Vec<_> = whole.chain(degrees.skip(1).map(|degree| (degree, true))).collect();
+        let (sizes, entries) = (vec![0.0; monomials.degree + 1], own.repeat(variables));
+        Self { ideal: f64::INFINITY, sizes, entries, ..Self::default() }
     }
 
-    /// Plans a step of at most `longest` from a box.
-    pub(super) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], degree: usize, longest: f64) {
+    /// Plans a step of at most `longest` from a box, where the highest degree has the coefficients `top`.
+    pub(super) fn prepare<S: IntervalScalar>(&mut self, [hull, top]: [&[S]; 2], longest: f64) {
+        let degree = self.sizes.len() - 1;
+        self.top_size = linalg::log2_norm(top);
         let thinness = linalg::log2_norm(hull).max(0.0) - linalg::log2_width(hull);
         self.bits = (thinness + BELOW_WIDTH).min(f64::from(S::PRECISION)).max(LEAST_BITS);
         self.order = order_for(self.bits, degree).min(highest_order::<S>(degree));
@@ -105,20 +109,22 @@ impl JetPace {
     }
 
     /// How far each entry is allowed to stray from its polynomial.
-    pub(super) fn pads(&mut self, monomials: &Monomials, swept: &[Balls]) -> Vec<f64> {
-        self.sizes = vec![f64::NEG_INFINITY; monomials.degree + 1];
-        for (entry, (degree, _)) in swept.iter().zip(entries(monomials)) {
+    pub(super) fn pads(&mut self, swept: &[Balls]) -> Vec<f64> {
+        let top = self.sizes.len() - 1;
+        self.sizes.fill(f64::NEG_INFINITY);
+        self.sizes[top] = self.top_size;
+        for (entry, &(degree, _)) in swept.iter().zip(&self.entries) {
             self.sizes[degree] = self.sizes[degree].max(coarse_log2(entry.get(0).magnitude()));
         }
         for degree in 2..self.sizes.len() {
             self.sizes[degree] = self.sizes[degree].max(self.sizes[degree - 1] - self.sizes[0].max(0.0) - LARGEST_DROP);
         }
-        let pad = |(entry, (degree, _)): (&Balls, (usize, bool))| {
+        let pad = |(entry, &(degree, _)): (&Balls, &(usize, bool))| {
             // The variables themselves may differ much in size, and must keep to the field's domain.
             let least = if degree == 0 { NOISE } else { self.sizes[degree] - self.bits.min(DOUBLE_BITS) + 6.0 };
             exp2((coarse_log2(entry.approximate_width(0)) - PAD_BELOW_WIDTH).max(least).max(NOISE))
         };
-        let mut pads: Vec<f64> = swept.iter().zip(entries(monomials)).map(pad).collect();
+        let mut pads: Vec<f64> = swept.iter().zip(&self.entries).map(pad).collect();
         offer_entries(&mut pads);
         pads
     }
@@ -134,10 +140,10 @@ impl JetPace {
     }
 
     /// Whether the step, perhaps after a small cut, meets the tolerances.
-    pub(super) fn is_near_tolerance(&mut self, monomials: &Monomials, bounds: &[Interval]) -> bool {
+    pub(super) fn is_near_tolerance(&mut self, bounds: &[Interval]) -> bool {
         let (terms, noise) = ((self.order + 1) as f64, self.sizes.iter().fold(0.0, |a: f64, &b| a.max(b)) + NOISE);
         self.margin = f64::INFINITY;
-        for (bound, (degree, driven)) in bounds.iter().zip(entries(monomials)) {
+        for (bound, &(degree, driven)) in bounds.iter().zip(&self.entries) {
             let size = log2(bound.sup());
             if size == f64::INFINITY || (driven && size > noise) {
                 let tolerance = self.sizes[degree] - self.bits + (EASING * degree as f64).min(MOST_EASING);
@@ -162,16 +168,11 @@ impl JetPace {
 }
 
 /// How many terms of the series would round by more than the tolerance in doubles.
-pub(super) fn terms_needing_bits<S: IntervalScalar>(
-    pace: &JetPace,
-    monomials: &Monomials,
-    series: &TimeSeries,
-    variables: usize,
-) -> usize {
+pub(super) fn terms_needing_bits<S: IntervalScalar>(pace: &JetPace, series: &TimeSeries) -> usize {
     if S::PRECISION <= 53 || pace.bits <= DOUBLE_BITS {
         return 0;
     }
-    let driven = entries(monomials).take(variables * (2 * monomials.len() - 1)).enumerate().filter(|entry| entry.1.1);
+    let driven = pace.entries.iter().copied().enumerate().filter(|entry| entry.1.1);
     let is_rough = |&k: &usize| {
         driven.clone().any(|(entry, (degree, _))| {
             let width = coarse_log2(series.term(entry, k).approximate_width(0));

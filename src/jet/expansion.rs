@@ -3,12 +3,13 @@
 //! By the chain rule the terms of degree k become Dφ·Jₖ + Nₖ, where Nₖ depends only on the lower degrees and on the
 //! parameters. That is the driven part of a split jet whose variables start with none.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
 use super::Jet;
-use super::algebra::{Truncated, entry};
+use super::algebra::{Truncated, driven_places, entry};
 use super::choice::{self, JetPace};
 use super::time_series::{Origin, SeriesRoom, TimeSeries};
 use crate::field::{Evaluator, LocalSeries, Scalars, Series};
@@ -22,19 +23,19 @@ pub(super) struct JetExpansion<S> {
     head: Option<(Series<Vec<S>>, usize)>,
     /// The remainder is proved for this many time units.
     theta: f64,
-    /// The variables, and the monomials.
-    shape: (usize, usize),
+    variables: usize,
+    /// Among the entries of one variable.
+    driven: Range<usize>,
 }
 
 fn split_inputs<S: IntervalScalar>(jet: &Jet<S>, variables: usize) -> Vec<Vec<S>> {
     let split = |row: usize| {
-        let mut value = jet.component(row);
+        let (whole, driven) = (jet.component(row), driven_places(&jet.monomials));
         match row < variables {
-            true => value.resize(2 * value.len() - 1, S::zero()),
-            false if value[1..].iter().all(S::is_zero) => value.truncate(1),
-            false => value.extend_from_within(1..),
+            true => [&whole[..driven.start], &vec![S::zero(); driven.len()]].concat(),
+            false if whole[1..].iter().all(S::is_zero) => whole[..1].to_vec(),
+            false => [&whole[..driven.start], &whole[1..]].concat(),
         }
-        value
     };
     (0..jet.components()).map(split).collect()
 }
@@ -52,13 +53,13 @@ fn validate(
         let order = pace.order().clamp(1, highest_order);
         let mut series = TimeSeries::new(origin, direction * power_of_two(exponent), order, room)?;
         let sweep = series.sweep(theta);
-        let mut pads = pace.pads(&origin.monomials, &sweep.entries);
+        let mut pads = pace.pads(&sweep.entries);
         loop {
             let bounds = match series.bound(origin, &sweep, &pads, room) {
                 Ok(bounds) => bounds,
                 Err(error) => break cause = Some(error),
             };
-            if !pace.is_near_tolerance(&origin.monomials, &bounds) {
+            if !pace.is_near_tolerance(&bounds) {
                 break;
             }
             if series.prove(&sweep, &pads, &bounds) {
@@ -94,7 +95,7 @@ impl<S: IntervalScalar> JetExpansion<S> {
             inputs: inputs.iter().map(|input| coarse(input)).collect(),
         };
         let (series, theta) = validate(&origin, (direction, choice::highest_order::<S>(jet.degree())), (pace, room))?;
-        let terms = choice::terms_needing_bits::<S>(pace, &jet.monomials, &series, field.dimension()).min(series.order);
+        let terms = choice::terms_needing_bits::<S>(pace, &series).min(series.order);
         let mut head = None;
         if terms > 0 {
             let algebra = Truncated::split(Scalars, &jet.monomials);
@@ -103,7 +104,7 @@ impl<S: IntervalScalar> JetExpansion<S> {
             first.expand(&algebra, terms)?;
             head = Some((first.terms, terms));
         }
-        Ok(Self { series, head, theta, shape: (field.dimension(), jet.monomials.len()) })
+        Ok(Self { series, head, theta, variables: field.dimension(), driven: driven_places(&jet.monomials) })
     }
 
     /// A duration for which it holds, with room for rounding.
@@ -119,11 +120,11 @@ impl<S: IntervalScalar> JetExpansion<S> {
         if !theta.certainly_le(&S::from_f64(self.theta)) {
             return Err(Error::new(ErrorKind::Inconsistent, "a jet was asked for outside its expansion"));
         }
-        let ((n, count), above) = (self.shape, self.head.as_ref().map_or(0, |head| head.1));
+        let above = self.head.as_ref().map_or(0, |head| head.1);
         let tails = self.series.tails(theta.to_interval(), above + 1);
-        Ok(DMatrix::from_fn(n, count - 1, |variable, column| {
-            let place = count + column;
-            let mut sum = S::from_interval(tails[variable * (2 * count - 1) + place].get(0)) * &theta;
+        Ok(DMatrix::from_fn(self.variables, self.driven.len(), |variable, column| {
+            let place = self.driven.start + column;
+            let mut sum = S::from_interval(tails[variable * self.driven.end + place].get(0)) * &theta;
             if let Some((head, _)) = &self.head {
                 for k in (1..=above).rev() {
                     sum = (sum + entry(head.at(variable, k), place)) * &theta;

@@ -38,7 +38,7 @@ impl<'a, S: IntervalScalar> Carrier<'a, S> {
             hull,
             degrees: (1..=start.degree()).map(carried).collect(),
             expansion: None,
-            pace: JetPace::new(),
+            pace: JetPace::new(&start.monomials, n),
             room: SeriesRoom::default(),
         }
     }
@@ -53,7 +53,8 @@ impl<'a, S: IntervalScalar> Carrier<'a, S> {
         if self.hull.degree() == 1 && self.hull.coefficients.view_range(hull.len().., 1..).iter().all(S::is_zero) {
             return Ok(longest);
         }
-        self.pace.prepare(hull, self.hull.degree(), longest);
+        let first_of_top = self.hull.monomials.of_degree(self.hull.degree()).start * self.hull.components();
+        self.pace.prepare([hull, &self.hull.coefficients.as_slice()[first_of_top..]], longest);
         let expansion = JetExpansion::new(self.field, time, &self.hull, direction, (&mut self.pace, &mut self.room))?;
         let length = self.pace.accept(longest).min(expansion.reach());
         self.expansion = Some(expansion);

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::algebra::Truncated;
+use super::algebra::{Truncated, driven_places};
 use super::packed::PackedJet;
 use crate::Result;
 use crate::field::expander::STRETCHES;
@@ -33,7 +33,7 @@ pub(super) struct Origin {
 impl Origin {
     /// The entries of one variable.
     pub(super) fn length(&self) -> usize {
-        2 * self.monomials.len() - 1
+        driven_places(&self.monomials).end
     }
 
     fn packed_inputs(&self, first: usize) -> impl Iterator<Item = Vec<Balls>> {

@@ -162,7 +162,8 @@ impl<'a, S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Prover<'a, S,
         let mapped = Mapped(map.with_solver(solver));
         Ok(Goal::new(region, move |piece| {
             let found = first(&mapped.0, piece);
-            let is_open = found.as_ref().map_or_else(is_curable, |finding| finding.verdict() == Verdict::Undecided);
+            let is_open =
+                found.as_ref().map_or_else(crate::Error::is_curable, |finding| finding.verdict() == Verdict::Undecided);
             if refines && is_open && mapped.passes(piece, |image, approach| second(piece, image, approach))? {
                 return Ok(Finding::new(Verdict::Yes, found.map_or(f64::MAX, |finding| finding.blur())));
             }
