@@ -31,6 +31,8 @@ pub(super) trait Lanes<S: IntervalScalar>: Algebra<S, Value: Send + 'static> + C
     fn widen(&self, value: &mut Self::Value, pad: &S);
     /// An interval [−s, s] with s at least the sum over the lanes of |value|·|weights|.
     fn weighted_size(&self, value: &Self::Value, weights: &Self::Value) -> S;
+    /// The largest magnitude in one lane, up to one rounding. It may be NaN if there is none.
+    fn magnitude(&self, value: &Self::Value, lane: usize) -> f64;
     /// Roughly log₂ of the width of one lane.
     fn log2_width(&self, value: &Self::Value, lane: usize) -> f64;
     /// Runs `work` with the algebra's instructions enabled. All that it calls in hot loops must be inlined.
@@ -157,6 +159,11 @@ impl<I: Instructions> Lanes<Interval> for Fused<I> {
     }
 
     #[inline(always)]
+    fn magnitude(&self, value: &Balls, lane: usize) -> f64 {
+        value.magnitude(lane)
+    }
+
+    #[inline(always)]
     fn log2_width(&self, value: &Balls, lane: usize) -> f64 {
         coarse_log2(value.approximate_width(lane))
     }
@@ -268,6 +275,10 @@ impl<S: IntervalScalar> Lanes<S> for Plain<S> {
 
     fn weighted_size(&self, value: &Self::Value, weights: &Self::Value) -> S {
         S::dot(&value.each_ref().map(S::symmetric), weights)
+    }
+
+    fn magnitude(&self, value: &Self::Value, lane: usize) -> f64 {
+        value[lane].to_interval().magnitude()
     }
 
     fn log2_width(&self, value: &Self::Value, lane: usize) -> f64 {

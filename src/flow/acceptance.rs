@@ -58,11 +58,12 @@ pub(super) fn prove_length<S: IntervalScalar, B: IntervalScalar, H: IntervalScal
     if start.jacobian {
         expander.expand_partials(Partials::Derivative, 1);
     }
+    let alone = search.prefers_majorant() && !start.jacobian && !scheme.corrected;
     let (mut length, mut cause) = (search.first_length(goal, unit), None);
     while length >= shortest.min(goal) && is_usable(length / unit, unit) {
         let theta = length / unit;
         let pad = |variable: usize, first_width: f64| search.pad(variable, first_width);
-        let trial = truncation.enclose(expander, (&time, series.unit, theta), scheme.order, pad);
+        let trial = truncation.enclose(expander, (&time, series.unit, theta), (scheme.order, alone), pad);
         if trial.is_ok() && scheme.corrected {
             truncation.enclose_coefficient(expander, scheme.order);
         }

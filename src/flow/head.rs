@@ -100,7 +100,7 @@ impl<H: IntervalScalar> Head<H> {
             product.total()
         };
         let fine = self.fine_order.min(order);
-        let later = (fine + 1..=order).rev().map(term).chain([WordBall::ZERO]);
+        let later = (fine..order + 1).rev().map(|k| if k > fine { term(k) } else { WordBall::ZERO });
         let sum = in_words.horner(WordBall::around(tail), later);
         if fine == 0 {
             return Increment::Words(sum);

@@ -8,6 +8,8 @@
 //! solution stays within δ of P, the integral is at most τ^(p+1) Σ mᵢ(1 − sᵢ)^(p+1). If that is below δ at τ = h, the
 //! solution can never reach distance δ, so the bound holds for the whole step. Early stretches have small boxes and
 //! late ones tiny weights, which makes this far tighter than Lagrange's form over one box.
+//!
+//! Any other bound that holds while the solution keeps to the Eᵢ serves as well, and the expander's majorant is one.
 
 use crate::Result;
 use crate::field::expander::{Expander, STRETCHES, Stretches, Swept};
@@ -101,12 +103,12 @@ impl<B: IntervalScalar> Truncation<B> {
     /// Computes the bounds for the step from `time` to `time + unit·theta`, and returns whether they are proved.
     ///
     /// `choose_pad` proposes δ for a variable, given log₂ of its width over the first stretch. An error means that the
-    /// field may be singular on some Eᵢ.
+    /// field may be singular on some Eᵢ. If the remainder is wanted `alone`, neither of the calls below may follow.
     pub(super) fn enclose(
         &mut self,
         expander: &mut dyn Expander<B>,
         (time, unit, theta): (&B, f64, f64),
-        order: usize,
+        (order, alone): (usize, bool),
         choose_pad: impl Fn(usize, f64) -> f64,
     ) -> Result<bool> {
         let cuts = cuts(theta);
@@ -118,7 +120,8 @@ impl<B: IntervalScalar> Truncation<B> {
             *pad = B::from_interval(Interval::around_zero(if chosen > 0.0 { chosen.min(f64::MAX) } else { 0.0 }));
         }
         let times = self.timed.then(|| thetas.map(|theta| theta * B::from_f64(unit) + time));
-        let stretches = Stretches { times, order: order + 1, weights: weights(&mut self.weights, order) };
+        let (weights, remainder_alone) = (weights(&mut self.weights, order), alone.then_some(theta));
+        let stretches = Stretches { times, order: order + 1, weights, remainder_alone };
         expander.bound_stretches(&stretches, &self.pads, &mut self.bounds)?;
         let power = power_bound(&B::from_f64(theta), order + 1);
         let within = |(bound, pad): (&B, &B)| scale_bound(bound, &power).certainly_lt(&pad.upper());
@@ -152,7 +155,8 @@ impl<B: IntervalScalar> Truncation<B> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::field::{Equations, Evaluator, expander};
+    use crate::field::expander::{self, Over, Usage};
+    use crate::field::{Equations, Evaluator};
 
     #[test]
     fn no_stretch_starts_before_its_weight_assumes() {
@@ -169,18 +173,63 @@ mod tests {
         // The solution is 1/(1 − τ), so the remainder is τ^(p+1)/(1 − τ), and no step may reach τ = 1.
         let field = Evaluator::<Interval>::new(&Equations::parse(["x' = x^2"]).unwrap()).unwrap();
         let (zero, one, mut proofs) = (Interval::point(0.0), Interval::point(1.0), 0);
-        for order in [1, 2, 5, 12] {
-            let mut expander = expander::new(field.tape(), field.constants(), order + 1, expander::Usage::Repeated);
+        for (order, alone) in [1, 2, 5, 12].into_iter().flat_map(|order| [(order, false), (order, true)]) {
+            let mut expander = expander::new(field.tape(), field.constants(), order + 1, Usage::Repeated);
             expander.expand(&zero, &[one], &[one], order).unwrap();
             let mut truncation = Truncation::new((1, 1), order, false);
             for (theta, pad) in (1..40).flat_map(|i| [1e-6, 0.125, 1.0, 1e12].map(|pad| (f64::from(i) / 27.0, pad))) {
-                if truncation.enclose(&mut *expander, (&zero, 1.0, theta), order, |_, _| pad).unwrap() {
+                if truncation.enclose(&mut *expander, (&zero, 1.0, theta), (order, alone), |_, _| pad).unwrap() {
                     assert!(theta < 1.0 && truncation.bounds[0].sup() >= 1.0 / (1.0 - theta), "{order} {theta} {pad}");
                     proofs += 1;
                 }
             }
         }
         assert!(proofs > 50);
+    }
+
+    #[test]
+    fn a_majorant_covers_the_remainder_of_each_operation() {
+        // No series alternates, so the bounds are nearly attained. Each starts from x = y = 1.
+        type Solution = fn(f64) -> f64;
+        let problems: [([&str; 2], Solution); 9] = [
+            (["x' = 3*x", "y' = 0"], |t| (3.0 * t).exp()),
+            (["x' = x^2", "y' = 0"], |t| 1.0 / (1.0 - t)),
+            (["x' = (x - 1)*y + 1", "y' = 0"], |t| t.exp()),
+            (["x' = x*y", "y' = y^2"], |t| 1.0 / (1.0 - t)),
+            (["x' = 4*t*x", "y' = 0"], |t| (2.0 * t * t).exp()),
+            (["x' = 1/(2 - x)", "y' = 0"], |t| 2.0 - (1.0 - 2.0 * t).sqrt()),
+            (["x' = y/(1 - t)", "y' = y^2"], |t| 1.0 / (1.0 - t)),
+            (["x' = exp(x - 1)", "y' = 0"], |t| 1.0 - (1.0 - t).ln()),
+            (["x' = exp(y - 1)*y", "y' = y"], |t| (t.exp() - 1.0).exp()),
+        ];
+        let (zero, start) = (Interval::point(0.0), [Interval::point(1.0); 2]);
+        for ((equations, solution), usage) in
+            problems.into_iter().flat_map(|own| [Usage::Once, Usage::Repeated].map(|usage| (own, usage)))
+        {
+            let (field, mut proofs) = (Evaluator::<Interval>::new(&Equations::parse(equations).unwrap()).unwrap(), 0);
+            for (order, unit) in (1..=8).flat_map(|order| [1.0, 0.25, 4.0, -1.0].map(|unit| (order, unit))) {
+                let mut expander = expander::new(field.tape(), field.constants(), order + 1, usage);
+                expander.set_unit(unit);
+                expander.expand(&zero, &start, &start, order).unwrap();
+                let mut truncation = Truncation::new((2, 2), order, true);
+                for (length, pad) in (1..14).flat_map(|i| [1e-5, 1e-3, 0.1].map(|pad| (f64::from(i) / 27.0, pad))) {
+                    let theta = length / unit.abs();
+                    let mut bound = |alone| {
+                        let trial =
+                            truncation.enclose(&mut *expander, (&zero, unit, theta), (order, alone), |_, _| pad);
+                        trial
+                            .is_ok_and(|proved| proved)
+                            .then(|| truncation.bounds[0].sup() * theta.powi(order as i32 + 1))
+                    };
+                    let (Some(bound), by_stretches) = (bound(true), bound(false)) else { continue };
+                    let term = |k: usize| expander.coefficient(Over::Center, 0, k).approximate() * theta.powi(k as i32);
+                    let remainder = solution(unit * theta) - (0..=order).map(term).sum::<f64>();
+                    assert!(remainder.abs() <= bound + 1e-14, "{equations:?} {order} {unit} {length} {pad}");
+                    proofs += usize::from(by_stretches != Some(bound));
+                }
+            }
+            assert!(proofs > 100, "{equations:?}: {proofs}");
+        }
     }
 
     #[test]

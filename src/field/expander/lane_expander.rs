@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::recurrences::{Direct, Recurrences, Wanted};
+use super::magnitudes::OverStep;
+use super::majorant::{Majorant, Span};
+use super::recurrences::{Direct, Recurrences, Wanted, evaluate};
 use super::scheduled::Scheduled;
 use super::stages::{OrderOfCalls, Readiness};
 use super::{Expander, Over, Partials, STRETCHES, Stretches, Swept, Usage};
@@ -29,6 +31,7 @@ pub(super) struct LaneExpander<S: IntervalScalar, L: Lanes<S>> {
     partials: [Vec<Series<L::Value>>; 2],
     /// 0 and [−1, 1].
     seeds: [L::Value; 2],
+    majorant: Majorant,
     stages: OrderOfCalls,
 }
 
@@ -78,6 +81,7 @@ impl<S: IntervalScalar, L: Lanes<S>> LaneExpander<S, L> {
             partials: [Vec::new(), Vec::new()],
             seeds: [S::zero(), S::one().symmetric()].map(|seed| lanes.constant(&seed)),
             program,
+            majorant: Majorant::default(),
             stages: OrderOfCalls::default(),
         }
     }
@@ -100,6 +104,25 @@ impl<S: IntervalScalar, L: Lanes<S>> LaneExpander<S, L> {
         let mut value = self.seeds[0].clone();
         stretches.iter().enumerate().for_each(|(lane, stretch)| self.lanes.set(&mut value, lane, stretch));
         value
+    }
+
+    /// Bounds the remainder by a majorant, if there is one. The boxes show the field to be smooth, and bound its nodes.
+    fn majorize(&mut self, span: Span, bounds: &mut [S]) -> Result<bool> {
+        self.stages.require(Readiness::Values, span.order);
+        evaluate(self.lanes, &self.program, &mut self.stretches)?;
+        let Self { lanes, program, values, stretches, .. } = self;
+        let sizes = OverStep { lanes: *lanes, program, values, places: self.recurrences.places(), stretches };
+        Ok(lanes.run(
+            #[inline(always)]
+            || {
+                let Some(remainders) = self.majorant.remainders((&program.tape, &sizes, span)) else { return false };
+                bounds
+                    .iter_mut()
+                    .zip(remainders)
+                    .for_each(|(bound, size)| *bound = S::from_interval(Interval::or_entire(-size, size)));
+                true
+            },
+        ))
     }
 
     fn weigh(&self, series: &Series<L::Value>, order: usize, weights: &[S; STRETCHES], bounds: &mut [S]) {
@@ -285,6 +308,11 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
                 }
             },
         );
+        if let Some(theta) = stretches.remainder_alone
+            && self.majorize(Span { theta, order: order - 1 }, bounds)?
+        {
+            return Ok(());
+        }
         self.recurrences.expand(&self.program, Wanted { series: &mut self.stretches, lanes: LANES, order })?;
         self.stages.reach(Readiness::StretchSeries, order);
         self.weigh(&self.stretches, order, stretches.weights, bounds);

@@ -5,6 +5,8 @@
 
 mod interleaving;
 mod lane_expander;
+mod magnitudes;
+mod majorant;
 mod recurrences;
 mod scheduled;
 mod stages;
@@ -55,6 +57,8 @@ pub(crate) struct Stretches<'a, S> {
     pub(crate) times: Option<[S; STRETCHES]>,
     pub(crate) order: usize,
     pub(crate) weights: &'a [S; STRETCHES],
+    /// The length θ that they cover, if a bound of the remainder will do that leaves the coefficient unknown.
+    pub(crate) remainder_alone: Option<f64>,
 }
 
 /// Coefficients are those of x(t + σθ) in θ. Where `weights` are given, term k is multiplied by `weights[k]`.
@@ -67,7 +71,7 @@ pub(crate) struct Stretches<'a, S> {
 /// | `expand` | any `set_unit` | `coefficient`, `sum`, `sum_widths`, `last_rough_term` |
 /// | `expand_partials` | `expand` | `partial` and `sum_partials`, of the same kind |
 /// | `sum_stretches` | `expand` | |
-/// | `bound_stretches` | a `sum_stretches` of its own | `stretch_coefficient`, `bound_stretch_derivatives` |
+/// | `bound_stretches` | a `sum_stretches` of its own | `stretch_coefficient` and `bound_stretch_derivatives`, unless `remainder_alone` |
 pub(crate) trait Expander<S>: Send {
     fn set_unit(&mut self, unit: f64);
 
@@ -92,6 +96,8 @@ pub(crate) trait Expander<S>: Send {
 
     /// Widens those boxes by `pads`, and writes intervals [−s, s] with s at least Σ weight·|c| over the stretches,
     /// where c is the coefficient of the given order. The parameters are those of the range.
+    ///
+    /// For `remainder_alone`, s may instead bound the remainder over θ^`order` for as long as a solution keeps to the boxes.
     fn bound_stretches(&mut self, stretches: &Stretches<'_, S>, pads: &[S], bounds: &mut [S]) -> Result<()>;
     /// The same with Σⱼ |∂ⱼc|·2^−`depths[j]` over all inputs, in place of |c|.
     fn bound_stretch_derivatives(&mut self, order: (usize, &[S; STRETCHES]), depths: &[u8], bounds: &mut [S]);

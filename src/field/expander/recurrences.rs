@@ -14,6 +14,10 @@ use crate::interval::simd::Reading;
 pub(super) trait Recurrences<V>: Send {
     /// Readies a series of values for the program's present time unit.
     fn prepare(&self, _program: &Program<V>, _values: &mut Series<V>) {}
+    /// Where a series of values holds each coefficient, if not at its own place: copies may be left out.
+    fn places(&self) -> Option<&Series<usize>> {
+        None
+    }
     /// From the inputs, computes the coefficients of all nodes.
     fn expand(&self, program: &Program<V>, values: Wanted<'_, V>) -> Result<()>;
     /// Continues the tangents of the inputs. A named lane is the first for the centre, and the second for the range.

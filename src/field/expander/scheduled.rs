@@ -29,6 +29,7 @@ struct List {
 pub(super) struct Scheduled<I> {
     cpu: I,
     values: List,
+    places: Series<usize>,
     tangents: List,
 }
 
@@ -156,7 +157,7 @@ impl<I: Instructions> Scheduled<I> {
         let of_values = tracer.into_list(last_variable)?;
         let tracer = Tracer::new(slots, false, [zero, no_tangent]);
         program.expand_tangents(&tracer, NameLane, &values, &mut tangents, order);
-        Some(Self { cpu, values: of_values, tangents: tracer.into_list(last_variable)? })
+        Some(Self { cpu, values: of_values, tangents: tracer.into_list(last_variable)?, places: values })
     }
 }
 
@@ -164,6 +165,10 @@ impl<I: Instructions> Recurrences<Balls> for Scheduled<I> {
     fn prepare(&self, program: &Program<Balls>, series: &mut Series<Balls>) {
         series.values.truncate(coefficients(program));
         series.values.extend(program.numbers());
+    }
+
+    fn places(&self) -> Option<&Series<usize>> {
+        Some(&self.places)
     }
 
     fn expand(&self, program: &Program<Balls>, Wanted { series, lanes, order }: Wanted<'_, Balls>) -> Result<()> {

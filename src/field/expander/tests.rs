@@ -84,7 +84,11 @@ fn read<S: IntervalScalar>(mut expander: impl Expander<S>, center: &[f64], range
         let [mut bounds, mut sizes, pads] = [(); 3].map(|()| vec![S::zero(); VARIABLES]);
         let weights = &only(&S::one(), 0.0);
         expander
-            .bound_stretches(&Stretches { times: Some(only(&time, 0.0)), order: ORDER, weights }, &pads, &mut bounds)
+            .bound_stretches(
+                &Stretches { times: Some(only(&time, 0.0)), order: ORDER, weights, remainder_alone: None },
+                &pads,
+                &mut bounds,
+            )
             .unwrap();
         expander.bound_stretch_derivatives((ORDER, weights), &[0; 16], &mut sizes);
         let row =

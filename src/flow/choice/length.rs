@@ -139,6 +139,11 @@ impl<'a> LengthSearch<'a> {
         offer(exponent + change as i32)
     }
 
+    /// Whether the remainder had better be bounded from the coefficients at the start.
+    pub(crate) fn prefers_majorant(&self) -> bool {
+        offer(self.plan.majorizes)
+    }
+
     /// The first length to try, where none beyond `goal` is of use.
     pub(crate) fn first_length(&self, goal: f64, unit: f64) -> f64 {
         offer(shorten(self.pace.first_try(self.predicted).min(goal * OVERSHOOT).min(unit * LONGEST_IN_UNITS)))

@@ -11,7 +11,7 @@ const TERMS_A_BIT: f64 = 0.35;
 /// The costs of a step that do not depend on its order are worth this many more terms.
 const TERMS_FOR_OVERHEAD: f64 = 4.5;
 /// A step that keeps the last bit of doubles also works in double words, which is worth this many more.
-const TERMS_FOR_WORDS: usize = 3;
+const TERMS_FOR_WORDS: usize = 6;
 /// Even where nothing is asked of it, an order for fewer bits than this would need needlessly short steps.
 const LEAST_BITS: f64 = 14.0;
 /// A slope wider than 2^this loses much to wrapping, and the order is that of `WIDE_DISCOUNT` fewer bits.

@@ -21,6 +21,8 @@ const THINNEST_FOR_DOUBLES: f64 = -44.0;
 const WIDTH_IN_DOUBLES: f64 = -51.0;
 /// They cannot hold the products of a state below this.
 const SMALLEST_FOR_DOUBLES: f64 = -500.0;
+/// A majorant allows longer steps, which wrap more. It serves until a slope is this wide, and needs a set as thin.
+const WIDEST_FOR_MAJORANT: f64 = -24.0;
 
 /// What the coming step aims for.
 #[derive(Default)]
@@ -43,6 +45,8 @@ pub(crate) struct StepPlan {
     pub(super) width: f64,
     /// Whether a sharp derivative is needed, in more bits than doubles have.
     pub(super) thin: bool,
+    /// Whether the remainder had better come from a majorant.
+    pub(super) majorizes: bool,
 }
 
 pub(crate) struct Control {
@@ -103,6 +107,7 @@ impl Control {
             affine_field: self.affine_field,
         };
         let loss = wrapping.slope_width.max(self.widest_slope - CALM_BITS);
+        plan.majorizes = self.widest_slope.max(plan.width - plan.size) < WIDEST_FOR_MAJORANT;
         let corrects = self.settings.method == Method::HermiteObreshkov && needs.series_tolerance.is_none();
         plan.jacobian_tolerance = self.accuracy.of_jacobian(needs, loss).map(offer);
         let bits = self.accuracy.of_variables(plan, hull, (needs, corrects), loss);

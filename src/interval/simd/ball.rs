@@ -108,6 +108,12 @@ impl Balls {
         (self.mid[lane], self.radius[lane]) = x.to_ball();
     }
 
+    /// The largest magnitude in one lane, up to one rounding.
+    #[inline(always)]
+    pub(crate) fn magnitude(&self, lane: usize) -> f64 {
+        self.mid[lane].abs() + self.radius[lane]
+    }
+
     /// About the width of the interval that one lane gives. It encloses nothing.
     #[inline(always)]
     pub(crate) fn approximate_width(&self, lane: usize) -> f64 {
