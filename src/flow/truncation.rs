@@ -155,7 +155,7 @@ impl<B: IntervalScalar> Truncation<B> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::field::expander::{self, Over, Usage};
+    use crate::field::expander::{self, Usage};
     use crate::field::{Equations, Evaluator};
 
     #[test]
@@ -185,51 +185,6 @@ mod tests {
             }
         }
         assert!(proofs > 50);
-    }
-
-    #[test]
-    fn a_majorant_covers_the_remainder_of_each_operation() {
-        // No series alternates, so the bounds are nearly attained. Each starts from x = y = 1.
-        type Solution = fn(f64) -> f64;
-        let problems: [([&str; 2], Solution); 9] = [
-            (["x' = 3*x", "y' = 0"], |t| (3.0 * t).exp()),
-            (["x' = x^2", "y' = 0"], |t| 1.0 / (1.0 - t)),
-            (["x' = (x - 1)*y + 1", "y' = 0"], |t| t.exp()),
-            (["x' = x*y", "y' = y^2"], |t| 1.0 / (1.0 - t)),
-            (["x' = 4*t*x", "y' = 0"], |t| (2.0 * t * t).exp()),
-            (["x' = 1/(2 - x)", "y' = 0"], |t| 2.0 - (1.0 - 2.0 * t).sqrt()),
-            (["x' = y/(1 - t)", "y' = y^2"], |t| 1.0 / (1.0 - t)),
-            (["x' = exp(x - 1)", "y' = 0"], |t| 1.0 - (1.0 - t).ln()),
-            (["x' = exp(y - 1)*y", "y' = y"], |t| (t.exp() - 1.0).exp()),
-        ];
-        let (zero, start) = (Interval::point(0.0), [Interval::point(1.0); 2]);
-        for ((equations, solution), usage) in
-            problems.into_iter().flat_map(|own| [Usage::Once, Usage::Repeated].map(|usage| (own, usage)))
-        {
-            let (field, mut proofs) = (Evaluator::<Interval>::new(&Equations::parse(equations).unwrap()).unwrap(), 0);
-            for (order, unit) in (1..=8).flat_map(|order| [1.0, 0.25, 4.0, -1.0].map(|unit| (order, unit))) {
-                let mut expander = expander::new(field.tape(), field.constants(), order + 1, usage);
-                expander.set_unit(unit);
-                expander.expand(&zero, &start, &start, order).unwrap();
-                let mut truncation = Truncation::new((2, 2), order, true);
-                for (length, pad) in (1..14).flat_map(|i| [1e-5, 1e-3, 0.1].map(|pad| (f64::from(i) / 27.0, pad))) {
-                    let theta = length / unit.abs();
-                    let mut bound = |alone| {
-                        let trial =
-                            truncation.enclose(&mut *expander, (&zero, unit, theta), (order, alone), |_, _| pad);
-                        trial
-                            .is_ok_and(|proved| proved)
-                            .then(|| truncation.bounds[0].sup() * theta.powi(order as i32 + 1))
-                    };
-                    let (Some(bound), by_stretches) = (bound(true), bound(false)) else { continue };
-                    let term = |k: usize| expander.coefficient(Over::Center, 0, k).approximate() * theta.powi(k as i32);
-                    let remainder = solution(unit * theta) - (0..=order).map(term).sum::<f64>();
-                    assert!(remainder.abs() <= bound + 1e-14, "{equations:?} {order} {unit} {length} {pad}");
-                    proofs += usize::from(by_stretches != Some(bound));
-                }
-            }
-            assert!(proofs > 100, "{equations:?}: {proofs}");
-        }
     }
 
     #[test]

@@ -169,7 +169,9 @@ impl<S: IntervalScalar> Step<S> {
     ) -> Result<FlowSeries<A::Value>> {
         check_size("the list of inputs", inputs.len(), self.point.len() + self.parameters.center.len())?;
         let mut program = Program::new(algebra, self.field.tape(), self.field.constants(), self.order);
-        program.set_unit(algebra, self.unit);
+        if self.unit != 1.0 {
+            program.set_unit(algebra, self.unit);
+        }
         let mut series = program.new_series(None);
         *program.time(&mut series) = time;
         inputs.iter().enumerate().for_each(|(index, input)| program.input(&mut series, index).clone_from(input));

@@ -89,14 +89,17 @@ fn derivatives_hold_in_any_units() {
 #[test]
 fn derivatives_by_a_parameter_hold_in_any_units() {
     fn check<S: IntervalScalar>(unit: &str, settings: Settings) {
-        let field =
-            Equations::builder().equation(format!("x' = {unit}*p - x")).parameter("p", "[0, 1e-30]").build().unwrap();
+        let field = Equations::builder()
+            .equations([format!("x' = {unit}*p - x")])
+            .parameter("p", "[0, 1e-30]")
+            .build()
+            .unwrap();
         let start = WithDerivative::new(set::<S>(SetKind::Doubleton, &["0"]));
         let found = Solver::new(field).with_settings(settings).flow(&start, 0, 1).unwrap().parameter_derivative();
         let truth = value::<DoubleWord>(&format!("{unit}*(1 - exp(-1))"));
         assert!(
             found[0].convert::<DoubleWord>().contains(&truth) && width(&found[0]) < 0.5 * truth.approximate(),
-            "{found}"
+            "{found:?}"
         );
     }
     for (unit, (order, tolerance)) in ["1", "1e7", "1e-9"].into_iter().flat_map(|k| [(k, (2, 1e-3)), (k, (6, 1e-6))]) {
@@ -299,6 +302,16 @@ fn tiny_and_huge_states_keep_their_digits() {
         assert_holds(&end, &value(&format!("{start}*exp(-2)")), start);
         assert!(start != "1e200" || width(&end) < 1e186);
     }
+}
+
+#[cfg(feature = "mpfr")]
+#[test]
+fn a_state_below_all_doubles_takes_ordinary_steps() {
+    use crate::support::Mp;
+
+    let solver = Solver::new(system(&["x' = -x"])).with_settings(Settings::default().with_max_steps(20));
+    let end = solver.flow(&set::<Mp>(SetKind::Doubleton, &["1e-320"]), 0, 16).unwrap();
+    assert_is(&(end.hull()[0].clone() * value::<Mp>("1e320")), "exp(-16)", 130);
 }
 
 #[test]

@@ -7,6 +7,8 @@ mod interleaving;
 mod lane_expander;
 mod magnitudes;
 mod majorant;
+#[cfg(test)]
+mod majorant_tests;
 mod recurrences;
 mod scheduled;
 mod stages;

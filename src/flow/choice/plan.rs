@@ -142,6 +142,8 @@ impl Control {
     pub(crate) fn mixes_precision<S: IntervalScalar>(&mut self) -> bool {
         let tiny = self.plan.size.is_finite() && self.plan.size < SMALLEST_FOR_DOUBLES;
         self.mixes = offer(self.settings.mixed_precision.unwrap_or(S::MIXED_PRECISION) && !(S::PRECISION > 53 && tiny));
+        // A majorant is in doubles too.
+        self.plan.majorizes &= self.mixes;
         self.mixes
     }
 

@@ -159,11 +159,14 @@ fn rows<'a>(
 ) -> f64 {
     let (mut rows, mut omitted, mut mass, mut underflow) = (0, 0.0, 0.0, 0.0);
     for ([scale, doubt], [a, b]) in products {
-        let mut add = |monomial: Monomial, coefficient: f64, terms: &'a Terms| {
-            let count = take(monomial, scale * coefficient, &terms.0);
-            rows += usize::from(count > 0);
-            (count, coefficient.abs() * terms.tail(count))
-        };
+        let mut add = std::convert::identity(
+            #[inline(always)]
+            |monomial: Monomial, coefficient: f64, terms: &'a Terms| {
+                let count = take(monomial, scale * coefficient, &terms.0);
+                rows += usize::from(count > 0);
+                (count, coefficient.abs() * terms.tail(count))
+            },
+        );
         let (mut missing, mut size) = (0.0, 0.0);
         for (a, b) in [(a, b), (b, a)] {
             if !b.terms.0.is_empty() {
@@ -312,9 +315,13 @@ impl Collector {
             }
         }
         let mut overflow = 0.0;
-        let error = rows(products, |monomial, coefficient, terms| {
-            self.add_row((monomial, coefficient), terms, thresholds.product, &mut overflow)
-        });
+        let error = rows(
+            products,
+            #[inline(always)]
+            |monomial, coefficient, terms| {
+                self.add_row((monomial, coefficient), terms, thresholds.product, &mut overflow)
+            },
+        );
         let error = error + overflow + self.gather(thresholds.term);
         self.handled += SUM_COST;
         if error.is_finite() { (sort(&self.gathered), cover(error)) } else { (Terms::default(), Interval::ENTIRE) }
