@@ -1,6 +1,7 @@
 //! A set on its way along the flow.
 
 use super::Solver;
+use super::choice::slices;
 use super::stepper::Stepper;
 use crate::error::check_size;
 use crate::interval::logarithm::power_of_two;
@@ -202,6 +203,19 @@ impl<'a, S: IntervalScalar, D: Dimension, X: RepresentableSet<S, D>> Cursor<'a, 
             }
             self.advance(if horizon.certainly_le(&first) { horizon } else { first.clone() })?;
         }
+    }
+
+    /// Moves on to the lower end of the final `times`, if the step that ends there would magnify their width.
+    pub(crate) fn draw_near(&mut self, times: &S) -> Result<()> {
+        let first = times.lower();
+        if first == *times {
+            return Ok(());
+        }
+        self.seek(times)?;
+        if self.now.certainly_lt(&first) && slices::blurs(self.set.hull().as_slice(), &(times.clone() - &self.now)) {
+            self.advance(first)?;
+        }
+        Ok(())
     }
 
     /// Calls `visit` at each step up to the point `last`, with the time at which the step ends, while it returns `true`.

@@ -52,6 +52,7 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
     ) -> Result<X> {
         let (mut cursor, duration) = self.head_for(set, start, end)?;
         elapsed.into_iter().for_each(|elapsed| cursor.jump(set.clone(), elapsed.clone()));
+        cursor.draw_near(&duration)?;
         cursor.reach(&duration)
     }
 }

@@ -191,6 +191,7 @@ impl<S: IntervalScalar, D: Dimension> Solver<S, D> {
         if durations.is_zero() {
             return visit(&cursor.clock(&durations), set);
         }
+        cursor.draw_near(&durations)?;
         cursor.sweep(&durations, |cursor, part| visit(&cursor.clock(part), &cursor.peek(part)?))
     }
 

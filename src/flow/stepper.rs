@@ -18,6 +18,8 @@ pub(super) struct Stepper<S> {
     engines: [Option<Box<dyn Expansion<S>>>; 2],
     current: usize,
     control: Control,
+    /// Whether the field reads the time.
+    is_timed: bool,
     start: StepStart<S>,
     step: Step<S>,
 }
@@ -66,7 +68,14 @@ impl<S: IntervalScalar> Stepper<S> {
             truncation: zeros,
         };
         let control = Control::new::<S>(settings, room, field.tape().is_affine());
-        Ok(Self { engines: [None, None], current: MIXED, control, start, step })
+        Ok(Self {
+            engines: [None, None],
+            current: MIXED,
+            control,
+            is_timed: !field.tape().is_autonomous(),
+            start,
+            step,
+        })
     }
 
     pub(super) fn restart(&mut self, direction: f64) {
@@ -112,7 +121,8 @@ impl<S: IntervalScalar> Stepper<S> {
             self.step.jacobian = needs.jacobian.then(|| self.step.slope.clone());
             self.step.parameters.jacobian.fill(S::from_interval(Interval::ENTIRE));
         }
-        self.control.prepare(&self.start.range[..hull.len()], needs);
+        let clock = self.is_timed.then_some(&self.start.time);
+        self.control.prepare(&self.start.range[..hull.len()], clock, needs);
         if !self.control.mixes_precision::<S>() {
             return self.expand_with(PLAIN);
         }

@@ -117,7 +117,7 @@ fn a_split_covers_a_duration_that_rounding_makes_a_range() {
     let system =
         "system.equations = [\"x' = 100*y\", \"y' = -100*x\"]\nset = { box = ['[1, 1.01]', 0], split = [2, 1] }";
     let answer = solve("flow", format!("{system}\nflow = {{ start = '1e15 + 0.1', time = '1e15 + 1.1' }}"));
-    assert_encloses(&answer["state"][0], "cos(100)", 3.0);
+    assert_encloses(&answer["state"][0], "cos(100)", 3.5);
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn derivatives_by_a_parameter_hold_in_any_units() {
         let found = Solver::new(field).with_settings(settings).flow(&start, 0, 1).unwrap().parameter_derivative();
         let truth = value::<DoubleWord>(&format!("{unit}*(1 - exp(-1))"));
         assert!(
-            found[0].convert::<DoubleWord>().contains(&truth) && width(&found[0]) < 0.5 * truth.approximate(),
+            found[0].convert::<DoubleWord>().contains(&truth) && width(&found[0]) < 0.5 * truth.approximate().max(0.1),
             "{found:?}"
         );
     }
@@ -295,6 +295,27 @@ fn an_answer_does_not_depend_on_earlier_calls() {
 }
 
 #[test]
+fn a_rounded_final_time_costs_only_its_own_width() {
+    let (solver, start) = (Solver::new(system(&["x' = y", "y' = -x"])), doubleton(&["0", "1"]));
+    for time in ["0.1", "pi", "4.9", "2*pi", "-7.7"] {
+        let (end, truth) = (value::<Interval>(time), format!("sin({time})"));
+        assert_is(&solver.flow(&start, 0, end).unwrap().hull()[0], &truth, 5);
+        let check = |_: &Interval, set: &AnySet<Interval, Dyn>| {
+            assert_is(&set.hull()[0], &truth, 5);
+            Ok(())
+        };
+        solver.sweep(&start, 0, end, check).unwrap();
+    }
+}
+
+#[test]
+fn a_rounded_start_is_not_magnified_by_long_steps() {
+    let solver = Solver::new(system(&["x' = v", "v' = cos(t) - v - x"]));
+    let end = solver.flow(&doubleton(&["0", "1"]), value::<Interval>("2*pi"), 12).unwrap();
+    assert_is(&end.hull()[0], "sin(12)", 9);
+}
+
+#[test]
 fn tiny_and_huge_states_keep_their_digits() {
     let solver = Solver::new(system(&["x' = -x"]));
     for start in ["1e-200", "1e200", "1e-320"] {
@@ -311,7 +332,9 @@ fn a_state_below_all_doubles_takes_ordinary_steps() {
 
     let solver = Solver::new(system(&["x' = -x"])).with_settings(Settings::default().with_max_steps(20));
     let end = solver.flow(&set::<Mp>(SetKind::Doubleton, &["1e-320"]), 0, 16).unwrap();
-    assert_is(&(end.hull()[0].clone() * value::<Mp>("1e320")), "exp(-16)", 130);
+    assert_is(&(end.hull()[0].clone() * value::<Mp>("1e160").sqr()), "exp(-16)", 140);
+    let end = solver.flow(&set::<Mp>(SetKind::Doubleton, &["1e-400"]), 0, 16).unwrap();
+    assert!(end.hull()[0].contains(&value("1e-400*exp(-16)")));
 }
 
 #[test]

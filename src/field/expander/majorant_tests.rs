@@ -71,7 +71,7 @@ fn check_remainders<S: IntervalScalar>(usage: Usage) {
                 let term = |k: usize| {
                     let term = expander.coefficient(Over::Range, 0, k).to_interval();
                     // The solution is that of the largest parameter.
-                    (if term.is_negative() { term.inf() } else { term.sup() }) * theta.powi(k as i32)
+                    (if term.approximate() < 0.0 { term.inf() } else { term.sup() }) * theta.powi(k as i32)
                 };
                 let remainder = solution(unit * theta) - (0..=order).map(term).sum::<f64>();
                 let allowed = bound * theta.powi(order as i32 + 1) + 1e-12;

@@ -32,7 +32,7 @@ const COMFORTABLE: f64 = -300.0;
 const PAD_ABOVE_TOLERANCE: f64 = 4.0;
 /// A pad this many bits below the width of the first stretch is free: it hardly widens any box.
 const PAD_BELOW_WIDTH: f64 = 7.0;
-const SMALLEST_PAD: f64 = -900.0;
+pub(super) const SMALLEST_PAD: f64 = -900.0;
 
 /// A proved step is cut to fit, at no cost, if it is too long by less than this. A new trial has tighter bounds.
 const LARGEST_CUT: f64 = 0.5;

@@ -31,6 +31,8 @@ pub(super) struct Wrapping {
     pub(super) slope_width: f64,
     pub(super) widest_slope: f64,
     pub(super) affine_field: bool,
+    /// Whether the field reads a time that is no point. A long step magnifies that width as it does a set's.
+    pub(super) rounded_clock: bool,
 }
 
 /// The cheapest order for so many bits.
@@ -49,6 +51,9 @@ pub(super) fn highest_order(accuracy: &Accuracy) -> usize {
 pub(super) fn order_for(bits: f64, wrapping: &Wrapping, accuracy: &Accuracy, needs: Needs) -> usize {
     let (bits, widest) = (bits.max(LEAST_BITS), wrapping.widest_slope);
     let thin = (THIN_MARGIN - accuracy.finest_bits..-THIN_MARGIN).contains(&widest);
+    if wrapping.rounded_clock && bits > accuracy.precision {
+        return cheapest_order((1.0 - THIN_DISCOUNT) * bits);
+    }
     let bonus = match wrapping.slope_width {
         _ if needs.sharp_jacobian && thin => -THIN_DISCOUNT * bits,
         WIDE_SLOPE.. => -WIDE_DISCOUNT,

@@ -89,8 +89,8 @@ impl Control {
         (self.account, self.pace) = (Account::FRESH, Pace::FRESH);
     }
 
-    /// Makes the plan for a step from this hull.
-    pub(crate) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], needs: Needs) {
+    /// Makes the plan for a step from this hull. `clock` is its time, if the field reads that.
+    pub(crate) fn prepare<S: IntervalScalar>(&mut self, hull: &[S], clock: Option<&S>, needs: Needs) {
         let plan = &mut self.plan;
         plan.widths.clear();
         plan.widths.extend(hull.iter().map(log2_width));
@@ -105,6 +105,7 @@ impl Control {
             },
             widest_slope: self.widest_slope,
             affine_field: self.affine_field,
+            rounded_clock: clock.is_some_and(|time| log2_width(time).is_finite()),
         };
         let loss = wrapping.slope_width.max(self.widest_slope - CALM_BITS);
         plan.majorizes = self.widest_slope.max(plan.width - plan.size) < WIDEST_FOR_MAJORANT;

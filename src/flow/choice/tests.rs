@@ -12,10 +12,10 @@ use crate::set::Needs;
 fn planned<S: IntervalScalar>(settings: &Settings, sides: &[(f64, f64)], needs: Needs, slopes: &[f64]) -> Control {
     let hull: Vec<S> = sides.iter().map(|&(x, r)| S::from_f64(x) + S::from_f64(r).symmetric()).collect();
     let mut control = Control::new::<S>(settings, 100, false);
-    control.prepare(&hull, needs);
+    control.prepare(&hull, None, needs);
     for &width in slopes {
         control.observe_slope(|_| width);
-        control.prepare(&hull, needs);
+        control.prepare(&hull, None, needs);
     }
     control
 }

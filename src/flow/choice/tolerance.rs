@@ -1,5 +1,6 @@
 //! The truncation error that a step aims for: just below what it loses anyway, to rounding or to wrapping.
 
+use super::length::SMALLEST_PAD;
 use super::plan::StepPlan;
 use crate::flow::Settings;
 use crate::interval::IntervalScalar;
@@ -137,7 +138,8 @@ impl Accuracy {
                 }
             }
             .max(self.floor);
-            bits = bits.max(scale - tolerance);
+            // The remainder is bounded over a box that is no smaller than its pad.
+            bits = bits.max(scale.max(SMALLEST_PAD) - tolerance);
             if self.fixed_tolerance.is_none() && own_size < size - SMALL_BITS && keeps_digits(own_size) {
                 let own = (own_size.max(VANISHED) - self.finest_bits).max(own_width - BELOW_WIDTH);
                 (tolerance, bits) = (tolerance.min(own).max(self.floor), bits.max(own_size - own));
