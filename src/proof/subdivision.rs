@@ -15,6 +15,8 @@ use crate::set::Region;
 use crate::{Error, ErrorKind, Result};
 
 const BATCH: usize = 256;
+/// After so many bisections a round also probes its last piece. The first may keep just short of a hopeless region.
+const PATIENCE: usize = 16;
 
 type Examine<'a, S, D> = dyn Fn(&Region<S, D>, Option<usize>) -> Result<Finding> + Sync + 'a;
 
@@ -63,8 +65,16 @@ fn refuted<S: IntervalScalar, D: Dimension>(region: Region<S, D>) -> Ending<S, D
 
 fn undecided<S: IntervalScalar, D: Dimension>(region: Region<S, D>, why: &str, seen: Seen) -> Ending<S, D> {
     let message = format!("the claim could not be decided on {}: {why}", describe(&region));
+    let advice = match &seen {
+        Err(cause) if cause.kind() == ErrorKind::StepFailed => {
+            "a solution that blows up makes the claim false; otherwise try a narrower parameter range, a higher precision or max_steps"
+        }
+        _ => {
+            "the claim may be false, or true with no margin; try a narrower parameter range, a higher precision or max_pieces"
+        }
+    };
     let error = seen.map_or_else(|cause| cause.explained(&message), |_| Error::not_proved(&message));
-    (Status::Undecided, region, error.with_advice("the claim may be false, or true with no margin; try a narrower parameter range, a higher precision or max_pieces"))
+    (Status::Undecided, region, error.with_advice(advice))
 }
 
 impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
@@ -191,6 +201,9 @@ impl<S: IntervalScalar, D: Dimension> Subdivision<'_, S, D> {
             bisections += halves.len() / 2;
             if let Some(first) = halves.first().filter(|_| endings.is_empty()) {
                 endings.extend(self.probe(&first.region)?);
+                if let Some(last) = halves.last().filter(|_| bisections > PATIENCE) {
+                    endings.extend(self.probe(&last.region)?);
+                }
                 let exhausted = || {
                     undecided(
                         first.region.clone(),

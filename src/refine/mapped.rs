@@ -121,12 +121,14 @@ impl<S: IntervalScalar, D: Dimension, P: Section<S, D> + Sync> Problem<S, D, Ima
         let halves =
             self.follow((&flight.solver(self.0.solver())?, &flight.set(), Some(flight)), &mut |image, approach| {
                 let (_, ends) = approach.set.as_polynomial().ok_or_else(nothing_enclosed)?.extremes()?;
-                let delayed = |(ends, velocity): ([Extreme<S>; 2], &S)| {
+                // A side that the section fixes must not seem to have a width, which would excuse the others.
+                let delayed = |((ends, velocity), side): (([Extreme<S>; 2], &S), &S)| {
                     ends.map(|end| {
-                        flight.in_cell(Extreme { value: approach.delay.clone() * velocity + end.value, ..end })
+                        let value = approach.delay.clone() * velocity + end.value;
+                        flight.in_cell(Extreme { value: value.intersection(side).unwrap_or(value), ..end })
                     })
                 };
-                extremes = ends.into_iter().zip(&approach.velocity).map(delayed).collect();
+                extremes = ends.into_iter().zip(&approach.velocity).zip(image.sides()).map(delayed).collect();
                 include(&mut hull, image);
                 Ok(())
             })?;

@@ -56,7 +56,7 @@ impl<S: IntervalScalar> Remainder<S> {
 
     /// The same with `axes`·`error` for the error, where `axes` is square.
     pub(super) fn advance_along(&mut self, map: &[S], axes: Option<&[S]>, error: &[S]) -> Result<()> {
-        let graded = choice::basis::is_graded(&self.hull, self.rows);
+        let graded = choice::basis::is_graded(&self.hull, error, self.rows);
         let transport = &Transport { rows: self.rows, map, axes, error, graded };
         let [first, rest @ ..] = &mut self.frames[..] else { return Ok(()) };
         first.advance(transport, &mut self.hull, &mut self.room)?;

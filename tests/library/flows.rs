@@ -338,6 +338,15 @@ fn a_state_below_all_doubles_takes_ordinary_steps() {
 }
 
 #[test]
+fn a_tiny_variable_keeps_its_digits_when_the_errors_are_reorganised() {
+    let solver = Solver::new(system(&["x' = -x", "y' = y*cos(t)"]));
+    for (kind, start) in [(SetKind::Doubleton, "1e-30"), (SetKind::Tripleton, "1e-150")] {
+        let end = solver.flow(&set::<Interval>(kind, &[start, "1"]), 0, 20).unwrap().hull()[0];
+        assert_is(&(end / value::<Interval>(&format!("{start}*exp(-20)"))), "1", 10);
+    }
+}
+
+#[test]
 fn variables_on_the_verge_of_underflow_do_not_shorten_the_steps() {
     let equations = system(&["x' = y", "y' = -y/10 - (m + 0.4*cos(t))*x", "m' = 0"]);
     let solver = Solver::new(equations).with_settings(Settings::default().with_max_steps(200));

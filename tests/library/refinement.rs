@@ -201,3 +201,18 @@ fn an_image_that_contracts_to_rounding_is_not_refined_for_ever() {
         assert!(refined.is_tight() && refined.pieces() < 4 && width(&refined.enclosure()[0]) < 1e-12, "{equation}");
     }
 }
+
+#[test]
+fn the_side_that_a_section_fixes_excuses_no_other() {
+    let hopf = system(&["x' = x - y - x*(x^2 + y^2)", "y' = x + y - y*(x^2 + y^2)"]);
+    let map = PoincareMap::new(hopf, Coordinate::new(1, 0).increasing()).with_iterations(2);
+    let found = Refiner::default().map(&map, &region(&["[0.3, 1.5]", "[0.1, 0.4]"])).unwrap();
+    // After the time t the radius is (1 + (1/r² − 1)·exp(−2t))^(−1/2), and the angle has grown by t.
+    let radius = |x: f64, y: f64| {
+        let time = 4.0 * std::f64::consts::PI - y.atan2(x);
+        (1.0 + (1.0 / (x * x + y * y) - 1.0) * (-2.0 * time).exp()).powf(-0.5)
+    };
+    let edge = |i: u32| [0.3, 1.5].map(|x| Interval::from_f64(radius(x, 0.1 + 0.003 * f64::from(i))));
+    let truth = (0..=100).flat_map(edge).reduce(|a, b| a.hull(&b)).unwrap();
+    assert_tight(&found.enclosure().state()[0], &format!("[{}, {}]", truth.inf(), truth.sup()), 1.5);
+}

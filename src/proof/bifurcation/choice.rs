@@ -111,7 +111,10 @@ pub(super) fn search<'a, S: IntervalScalar>(
     };
     found.map_err(|error: Error| {
         let seen = orbit.as_ref().and_then(|orbit| multipliers(orbit, &derivatives(orbit).ok()?.0).ok());
-        let advice = match seen {
+        // Newton's method may have ended at an equilibrium, where the enclosures say nothing.
+        let is_sharp =
+            |value: &ComplexBox<S>| value.re().width().approximate() < 0.1 * value.re().approximate().abs().max(1.0);
+        let advice = match seen.filter(|seen| seen.iter().all(is_sharp)) {
             _ if error.kind() == ErrorKind::BadInput => return error,
             Some(seen) => format!("at the guessed parameter an orbit has multipliers near {}", describe(&seen)),
             None => "no periodic orbit was found at the guessed parameter either".to_owned(),

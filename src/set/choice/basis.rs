@@ -102,14 +102,21 @@ pub(crate) fn row_size<S: IntervalScalar>(matrix: &[S], n: usize, i: usize) -> f
 }
 
 /// Whether the errors in this box, of `n` rows, differ so much between variables that a frame would blur the smallest.
+///
+/// If it holds none, as after a reorganisation, the `fresh` ones decide.
 #[inline]
-pub(crate) fn is_graded<S: IntervalScalar>(hull: &[S], n: usize) -> bool {
-    let (mut least, mut largest) = (f64::INFINITY, 0.0);
-    for i in 0..n {
-        let size = if hull.len() == n { hull[i].to_interval().magnitude() } else { row_size(hull, n, i) };
-        (least, largest) = (if size < least { size } else { least }, if size > largest { size } else { largest });
+pub(crate) fn is_graded<S: IntervalScalar>(hull: &[S], fresh: &[S], n: usize) -> bool {
+    for errors in [hull, fresh] {
+        let (mut least, mut largest) = (f64::INFINITY, 0.0);
+        for i in 0..n {
+            let size = if errors.len() == n { errors[i].to_interval().magnitude() } else { row_size(errors, n, i) };
+            (least, largest) = (if size < least { size } else { least }, if size > largest { size } else { largest });
+        }
+        if largest > power_of_two(LEAST_SCALE) {
+            return offer(least * power_of_two(GRADED_BITS) < largest);
+        }
     }
-    offer(least * power_of_two(GRADED_BITS) < largest && largest > power_of_two(LEAST_SCALE))
+    offer(false)
 }
 
 /// Scales the columns to length one and inverts them. Returns whether they are still far from dependent.

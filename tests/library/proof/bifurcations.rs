@@ -89,6 +89,9 @@ fn what_is_no_generic_bifurcation_is_refused_with_its_reason() {
     assert!(refusal(&radial("m - s"), DOUBLING, &["1", "0", "1"]).message().contains("positive"));
     let none = refusal(&radial("(1 - s)*(2 + sin(m))/20"), FOLD, &["1", "0", "1"]);
     assert!(none.message().contains("no fold") && none.advice().unwrap().contains("multipliers near"), "{none}");
+    // Before the fold there is no cycle, and Newton's method ends at the equilibrium.
+    let early = refusal(&radial("m + s - s^2"), FOLD, &["0.7", "0", "-0.3"]);
+    assert!(early.advice().unwrap().contains("no periodic orbit"), "{early}");
     // Two cycles exchange their stability at m = 0.
     assert_eq!(refusal(&radial("(s - 1)*(m - s + 1)"), FOLD, &["1.001", "0", "0.001"]).kind(), ErrorKind::NotProved);
     // Two more cycles branch off at m = 0, and the jets of even degree vanish.

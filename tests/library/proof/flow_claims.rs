@@ -92,3 +92,14 @@ fn one_value_of_a_parameter_refutes_a_claim_about_all() {
         assert!((point[0] * (violation.parameters()[0] * *violation.time()).exp().unwrap()).inf() >= 2.7);
     }
 }
+
+#[test]
+fn a_set_that_partly_blows_up_is_given_up_at_one_point() {
+    // The middles of the first open pieces all stay short of 2/3, where the blow-up begins.
+    let field = system(&["x' = x^2"]);
+    let (solver, conditions) = (Solver::new(&field), [Condition::parse(&field, "x > -1").unwrap()]);
+    let goal =
+        FlowProver::new(&solver, value::<Interval>("1.5")).always(&Region::from_box(values(&["[0, 1]"])), &conditions);
+    let error = goal.unwrap().with_max_pieces(100).prove().unwrap().require().unwrap_err();
+    assert!(error.message().contains("one point") && error.advice().unwrap().contains("blows up"), "{error}");
+}
