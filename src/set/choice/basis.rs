@@ -62,18 +62,23 @@ impl Motion {
     }
 
     /// The same for graded errors. The basis is chosen in variables that are scaled to errors of comparable size, since
-    /// turning a frame mixes the rounding of large errors into small ones. `fresh` is the size of each new error.
+    /// turning a frame mixes the rounding of large errors into small ones. `fresh` is the size of each new error, and
+    /// `blur` the width of an entry of the map.
     #[inline(never)]
     pub(crate) fn choose_graded<S: IntervalScalar>(
         self,
         [basis, inverse, spare, weights, scales]: [&mut [f64]; 5],
         coordinates: &[S],
-        fresh: impl Fn(usize) -> f64,
+        (fresh, blur): (impl Fn(usize) -> f64, impl Fn(usize, usize) -> f64),
     ) -> bool {
         let n = weights.len();
         weights.iter_mut().enumerate().for_each(|(j, weight)| *weight = row_size(coordinates, n, j));
+        for (i, size) in spare[..n].iter_mut().enumerate() {
+            *size = (0..n).map(|j| basis[j * n + i].abs() * weights[j]).fold(fresh(i), f64::max);
+        }
+        // An entry that is zero but has a width also hands one variable's errors to another.
         for (i, scale) in scales.iter_mut().enumerate() {
-            *scale = (0..n).map(|j| basis[j * n + i].abs() * weights[j]).fold(fresh(i), f64::max);
+            *scale = (0..n).map(|j| blur(i, j) * spare[j]).fold(spare[i], f64::max);
         }
         let largest = scales.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         for scale in scales.iter_mut() {

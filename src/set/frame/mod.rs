@@ -7,7 +7,7 @@ mod tests;
 pub(super) use super::choice::basis::Motion;
 use super::choice::basis::{row_size, weigh};
 use super::scratch::Scratch;
-use crate::interval::IntervalScalar;
+use crate::interval::{Interval, IntervalScalar};
 use crate::linalg;
 use crate::{Error, ErrorKind, Result};
 
@@ -31,6 +31,12 @@ pub(super) struct Transport<'a, S> {
 }
 
 impl<S: IntervalScalar> Transport<'_, S> {
+    /// What [`Motion::choose_graded`] asks of it.
+    fn sizes(&self) -> (impl Fn(usize) -> f64, impl Fn(usize, usize) -> f64) {
+        let width = |entry: Interval| entry.sup() - entry.inf();
+        (|i| self.fresh(i), move |i, j| width(self.map[j * self.rows + i].to_interval()))
+    }
+
     /// Roughly the size of the new error in one variable.
     fn fresh(&self, i: usize) -> f64 {
         let (n, size) = (self.rows, |j: usize| row_size(self.error, self.rows, j));
@@ -79,9 +85,11 @@ impl<S: IntervalScalar> Frame<S> {
         let [basis, inverse, spare, weights, scales] = room.doubles.split([square, square, square, n, n]);
         basis.iter_mut().zip(&*stack).for_each(|(entry, image)| *entry = image.approximate());
         let sheared = match graded {
-            true => self
-                .motion
-                .choose_graded([basis, inverse, spare, weights, scales], &self.coordinates, |i| transport.fresh(i)),
+            true => self.motion.choose_graded(
+                [basis, inverse, spare, weights, scales],
+                &self.coordinates,
+                transport.sizes(),
+            ),
             false => self.motion.choose([basis, inverse, spare, weights], |weights| weigh(&self.coordinates, weights)),
         };
         for (i, (basis, inverse)) in basis.iter().zip(inverse).enumerate() {

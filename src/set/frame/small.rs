@@ -65,7 +65,7 @@ fn choose_graded<const N: usize>(
     let ([mut inverse, mut spare], [mut weights, mut scales]) = ([[[0.0; N]; N]; 2], [[0.0; N]; 2]);
     let room =
         [basis.as_flattened_mut(), inverse.as_flattened_mut(), spare.as_flattened_mut(), &mut weights, &mut scales];
-    let sheared = frame.motion.choose_graded(room, &frame.coordinates, |i| transport.fresh(i));
+    let sheared = frame.motion.choose_graded(room, &frame.coordinates, transport.sizes());
     (basis, inverse, sheared)
 }
 
