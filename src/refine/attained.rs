@@ -1,20 +1,30 @@
 //! What single points show of the true image.
 
+use crate::interval::logarithm::exp2;
 use crate::interval::{Interval, IntervalScalar};
 
-/// So many last bits of the largest side count as rounding.
+/// Rounding may widen a side by 2^this times as much as it does a single point.
 const ROUNDING_BITS: i32 = 20;
 
 /// Whether each side is at most 1 + `excess` times as wide as its inner bound, rounding aside.
 ///
-/// The allowance ignores the widths of the points' enclosures, which a parameter's range can make as large as it likes.
-pub(super) fn proves_excess<S: IntervalScalar>(outer: &[S], inner: &[Option<S>], excess: f64) -> bool {
-    let size = crate::linalg::symmetric_hull(outer).upper();
-    let rounding = size.mul_power_of_two(ROUNDING_BITS - S::PRECISION as i32) + S::from_f64(1e-270);
-    outer.iter().zip(inner).all(|(outer, inner)| {
-        let attained = inner.as_ref().map_or_else(S::zero, S::width);
-        outer.is_finite() && outer.width().certainly_le(&(attained * (S::one() + S::from_f64(excess)) + &rounding))
+/// The enclosures of points show what rounding does to a side. A parameter's range can make them as wide as it likes,
+/// so they count for no more than the last bit of the largest side.
+pub(super) fn proves_excess<S: IntervalScalar>(outer: &[S], attained: &[Attained<S>], excess: f64) -> bool {
+    let last_bit = |x: &S| x.symmetric().upper().mul_power_of_two(-(S::PRECISION as i32));
+    let coarsest = last_bit(&crate::linalg::symmetric_hull(outer));
+    outer.iter().enumerate().all(|(index, outer)| {
+        let side = attained.get(index);
+        let noise = side.map_or_else(S::zero, |side| S::from_f64(exp2(side.log2_noise)));
+        let noise = noise.hull(&coarsest).lower().hull(&last_bit(outer)).upper();
+        let rounding = noise.mul_power_of_two(ROUNDING_BITS) + S::from_f64(1e-270);
+        let inner = side.and_then(Attained::inner).map_or_else(S::zero, |inner| inner.width());
+        outer.is_finite() && outer.width().certainly_le(&(inner * (S::one() + S::from_f64(excess)) + &rounding))
     })
+}
+
+fn hull_of<S: IntervalScalar>(a: Option<S>, b: Option<S>) -> Option<S> {
+    a.into_iter().chain(b).reduce(|a, b| a.hull(&b))
 }
 
 /// For one side of the image.
@@ -23,8 +33,8 @@ pub(super) struct Attained<S> {
     /// Some point's value is at most this, and some point's at least `high`.
     low: S,
     high: S,
-    /// The hull of the points' enclosures.
-    pub(super) seen: S,
+    /// The hull of the points' enclosures, if any were taken.
+    points: Option<S>,
     /// log₂ of the width of the widest of them.
     pub(super) log2_noise: f64,
 }
@@ -33,19 +43,23 @@ impl<S: IntervalScalar> Attained<S> {
     /// From a finite enclosure of one point's value.
     pub(super) fn new(value: &S) -> Self {
         let log2_noise = value.width().approximate_log2();
-        Self { low: value.upper(), high: value.lower(), seen: value.clone(), log2_noise }
+        Self { low: value.upper(), high: value.lower(), points: Some(value.clone()), log2_noise }
     }
 
     /// From guesses at enclosures of two values. It must not be used for inner bounds.
     pub(super) fn guess(least: &S, largest: &S) -> Self {
-        let (low, high) = (least.upper(), largest.lower());
-        let seen = if low.certainly_le(&high) { low.hull(&high) } else { least.hull(largest).midpoint() };
-        Self { low, high, seen, log2_noise: f64::NEG_INFINITY }
+        Self { low: least.upper(), high: largest.lower(), points: None, log2_noise: f64::NEG_INFINITY }
     }
 
     pub(super) fn include(&mut self, other: &Self) {
         (self.low, self.high) = (self.low.hull(&other.low).lower(), self.high.hull(&other.high).upper());
-        (self.seen, self.log2_noise) = (self.seen.hull(&other.seen), self.log2_noise.max(other.log2_noise));
+        self.points = hull_of(self.points.take(), other.points.clone());
+        self.log2_noise = self.log2_noise.max(other.log2_noise);
+    }
+
+    /// The values that seem attained. Guesses that overlap show no width, or their errors would excuse a wide enclosure.
+    pub(super) fn seen(&self) -> S {
+        hull_of(self.points.clone(), self.inner()).unwrap_or_else(|| self.low.hull(&self.high).midpoint())
     }
 
     /// An interval all of whose values are attained, by the intermediate value theorem: the initial data are connected,
@@ -57,11 +71,9 @@ impl<S: IntervalScalar> Attained<S> {
     /// Whether each end of `outer` lies within `share` of the inner width, plus `slack`, of what has been seen.
     pub(super) fn bounds(&self, outer: &S, share: f64, slack: &S) -> [bool; 2] {
         let inner = self.inner().map_or_else(S::zero, |inner| inner.width());
+        let seen = self.seen();
         let room = (inner * S::from_interval(Interval::point(share)) + slack).lower();
-        [
-            (self.seen.lower() - &room).certainly_le(&outer.lower()),
-            outer.upper().certainly_le(&(self.seen.upper() + &room)),
-        ]
-        .map(|holds| holds && outer.is_finite())
+        [(seen.lower() - &room).certainly_le(&outer.lower()), outer.upper().certainly_le(&(seen.upper() + &room))]
+            .map(|holds| holds && outer.is_finite())
     }
 }

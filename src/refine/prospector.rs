@@ -156,7 +156,7 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Prospector<'a, S, D, 
     pub(super) fn stretched_axes(&mut self) -> Result<Option<DMatrix<f64>>> {
         let (whole, origin) = (self.whole, vec![0.0; self.whole.axes()]);
         let sides: Vec<usize> = (0..whole.region.sides()).filter(|&side| !whole.region.is_flat(side)).collect();
-        let image: Vec<S> = self.attained.iter().map(|side| side.seen.clone()).collect();
+        let image: Vec<S> = self.attained.iter().map(Attained::seen).collect();
         let stretch = log2_width(&image) - log2_width(whole.region.hull().as_slice());
         // The cover of a curved region would be flat, and stay as thick however it is cut.
         let edges = whole.region.generators();

@@ -184,7 +184,7 @@ impl Refiner<'_> {
         let attained = run.prospector.attained();
         let inner: Vec<_> = (0..hull.state().len()).map(|i| attained.get(i).and_then(Attained::inner)).collect();
         let tight = match self.excess {
-            Some(excess) => proves_excess(hull.state(), &inner, excess),
+            Some(excess) => proves_excess(hull.state(), attained, excess),
             None => is_point || target.is_met(hull.state(), attained),
         };
         Ok(Refined { tight, hull, inner: self.excess.map(|_| inner), pieces: run.pieces.max(1) })

@@ -9,6 +9,7 @@ use crate::refine::attained::Attained;
 /// By default each end may lie this share of the attained width beyond it, which keeps within 1.5 times the truth.
 const DEFAULT_SHARE: f64 = 0.22;
 /// log₂ of the share of the widest side that counts as nothing: by default, and with an excess.
+/// With an excess it is also no more than rounding does to the side itself.
 const NEGLIGIBLE: [i32; 2] = [-10, -44];
 
 /// So many last bits of a side count as rounding in any case, and so does anything below 2^`UNDERFLOW`.
@@ -42,18 +43,23 @@ impl Target {
         outer: &[S],
         attained: &[Attained<S>],
     ) -> Vec<(usize, bool, f64)> {
-        let widest = attained.iter().fold(S::zero(), |widest, side| widest.hull(&side.seen.width())).upper();
+        let widest = attained.iter().fold(S::zero(), |widest, side| widest.hull(&side.seen().width())).upper();
         let mut misses = Vec::new();
         for (index, (outer, side)) in outer.iter().zip(attained).enumerate() {
+            let seen = side.seen();
             // A range of times or a moving section makes points wide, and that is no rounding.
-            let (noise, size) = (side.log2_noise, side.seen.approximate_log2());
+            let (noise, size) = (side.log2_noise, seen.approximate_log2());
             let last_bit = size - f64::from(S::PRECISION);
             let rounding =
                 if noise < last_bit + ROUNDED_BITS { noise + SET_OVER_POINT } else { noise - SET_OVER_POINT };
             let rounding = rounding.max(last_bit + LAST_BITS).max(UNDERFLOW);
-            let slack = widest.mul_power_of_two(NEGLIGIBLE[usize::from(self.is_proved)]) + S::from_f64(exp2(rounding));
-            let room = (side.seen.width() * S::from_f64(self.share) + &slack).approximate();
-            let beyond = [side.seen.lower() - outer.lower(), outer.upper() - side.seen.upper()];
+            let mut negligible = widest.mul_power_of_two(NEGLIGIBLE[usize::from(self.is_proved)]);
+            if self.is_proved {
+                negligible = negligible.hull(&S::from_f64(exp2(noise + ROUNDED_BITS))).lower();
+            }
+            let slack = negligible + S::from_f64(exp2(rounding));
+            let room = (seen.width() * S::from_f64(self.share) + &slack).approximate();
+            let beyond = [seen.lower() - outer.lower(), outer.upper() - seen.upper()];
             for (end, holds) in side.bounds(outer, self.share, &slack).into_iter().enumerate() {
                 misses.extend((!holds).then(|| (index, end == 1, beyond[end].approximate() / room)));
             }

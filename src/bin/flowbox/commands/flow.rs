@@ -55,8 +55,10 @@ pub fn flow<S: Scalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
         part.matrix("parameter_derivative", &by_parameters, (n, m));
     };
     let (panel, tubes) = (job.panel(|| None), pieces.0.piece_count(&pieces.1)?);
-    let is_range =
-        |time: &S| time.width().approximate_log2() > time.approximate_log2() + 12.0 - f64::from(S::PRECISION);
+    // A time that underflows is as wide as it is large.
+    let is_range = |time: &S| {
+        time.width().approximate_log2() > (time.approximate_log2() + 12.0 - f64::from(S::PRECISION)).max(-1000.0)
+    };
     if problem.solver.excess.is_some() && times.iter().any(is_range) {
         return Err(Failure::bad_input("`excess` needs single times, not ranges"));
     }
