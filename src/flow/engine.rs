@@ -5,7 +5,7 @@
 
 use super::acceptance::{self, Scheme};
 use super::choice::wrapping::{self, Slopes};
-use super::choice::{Control, LengthSearch, terms};
+use super::choice::{Control, LengthSearch, stiffness, terms};
 use super::head::Increment;
 use super::hermite::Corrector;
 use super::jacobian_head::JacobianHead;
@@ -154,6 +154,8 @@ impl<S: IntervalScalar, B: IntervalScalar, H: IntervalScalar> Expansion<S> for E
         self.theta = acceptance::part_of(self.theta, wanted, unit);
         if start.jacobian {
             self.bound_jacobian()?;
+        } else {
+            stiffness::observe(control, &*self.series.expander, (self.theta, self.slope_order));
         }
         if let Some(head) = &mut self.series.head {
             let terms = terms::precise(control, &*self.series.expander, self.theta).min(order);

@@ -67,7 +67,7 @@ impl<S: IntervalScalar> Stepper<S> {
             unit: 1.0,
             truncation: zeros,
         };
-        let control = Control::new::<S>(settings, room, field.tape().is_affine());
+        let control = Control::new::<S>(settings, field.tape());
         Ok(Self {
             engines: [None, None],
             current: MIXED,

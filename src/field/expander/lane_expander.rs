@@ -27,7 +27,7 @@ pub(super) struct LaneExpander<S: IntervalScalar, L: Lanes<S>> {
     stretches: Series<L::Value>,
     /// Their tangents. Allocated at first use, like the partials.
     stretch_tangents: Option<Series<L::Value>>,
-    /// For each kind and each four inputs, the tangents of the variables. The last has all nodes, as room to work in.
+    /// For each kind and each four inputs, the tangents of the variables. The last two have all nodes, as room to work in.
     partials: [Vec<Series<L::Value>>; 2],
     /// 0 and [−1, 1].
     seeds: [L::Value; 2],
@@ -230,23 +230,33 @@ impl<S: IntervalScalar, L: Lanes<S>> Expander<S> for LaneExpander<S, L> {
         let (n, inputs) = (self.variables(), self.inputs());
         let (partials, groups) = (&mut self.partials[kind as usize], inputs.div_ceil(LANES));
         if partials.is_empty() {
-            partials.extend((1..=groups).map(|group| self.program.new_series((group < groups).then_some(n))));
+            partials.extend((0..groups).map(|group| self.program.new_series((group + 2 < groups).then_some(n))));
         }
-        let Some((tangents, earlier)) = partials.split_last_mut() else { return };
+        let (earlier, rooms) = partials.split_at_mut(groups.saturating_sub(2));
         let (reading, one) = (if matches!(kind, Partials::Slope) { Reading::Named } else { Reading::Second }, S::one());
-        for group in 0..groups {
-            for index in 0..inputs {
-                let seed = self.program.input(tangents, index);
-                seed.clone_from(&self.seeds[0]);
-                if index / LANES == group {
-                    self.lanes.set(seed, index % LANES, &one);
+        let (program, values) = (&self.program, (&self.values, reading));
+        // An odd group goes first, so that the last two end up in their own series.
+        let mut first = 0;
+        while first < groups {
+            let count = 2 - (groups - first) % 2;
+            let mut seeded = rooms[..count].iter_mut().zip(first..).map(|(series, group)| {
+                for index in 0..inputs {
+                    let seed = program.input(series, index);
+                    seed.clone_from(&self.seeds[0]);
+                    if index / LANES == group {
+                        self.lanes.set(seed, index % LANES, &one);
+                    }
                 }
+                Wanted { series, lanes: LANES.min(inputs - group * LANES), order }
+            });
+            match (seeded.next(), seeded.next()) {
+                (Some(a), Some(b)) => self.recurrences.expand_two_tangents(program, values, [a, b]),
+                (alone, _) => alone.into_iter().for_each(|a| self.recurrences.expand_tangents(program, values, a)),
             }
-            let wanted = Wanted { series: tangents, lanes: LANES.min(inputs - group * LANES), order };
-            self.recurrences.expand_tangents(&self.program, (&self.values, reading), wanted);
-            if let Some(kept) = earlier.get_mut(group) {
-                (0..n).for_each(|variable| kept.copy_head(tangents, variable, order + 1));
+            for (kept, room) in earlier.iter_mut().skip(first).zip(&rooms[..count]) {
+                (0..n).for_each(|variable| kept.copy_head(room, variable, order + 1));
             }
+            first += count;
         }
     }
 

@@ -22,6 +22,9 @@ pub(super) trait Recurrences<V>: Send {
     fn expand(&self, program: &Program<V>, values: Wanted<'_, V>) -> Result<()>;
     /// Continues the tangents of the inputs. A named lane is the first for the centre, and the second for the range.
     fn expand_tangents(&self, program: &Program<V>, values: (&Series<V>, Reading), tangents: Wanted<'_, V>);
+    fn expand_two_tangents(&self, program: &Program<V>, values: (&Series<V>, Reading), both: [Wanted<'_, V>; 2]) {
+        both.into_iter().for_each(|tangents| self.expand_tangents(program, values, tangents));
+    }
 }
 
 /// A series to compute, in its first `lanes` lanes and up to `order`.

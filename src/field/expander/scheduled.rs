@@ -181,6 +181,11 @@ impl<I: Instructions> Recurrences<Balls> for Scheduled<I> {
 
     fn expand_tangents(&self, _: &Program<Balls>, (values, reading): (&Series<Balls>, Reading), to: Wanted<'_, Balls>) {
         let List { schedule, ends } = &self.tangents;
-        schedule.run_beside(self.cpu, ends[to.order], (&values.values, reading), &mut to.series.values);
+        schedule.run_beside(self.cpu, ends[to.order], (&values.values, reading), [&mut to.series.values]);
+    }
+
+    fn expand_two_tangents(&self, _: &Program<Balls>, from: (&Series<Balls>, Reading), to: [Wanted<'_, Balls>; 2]) {
+        let (List { schedule, ends }, order) = (&self.tangents, to[0].order.max(to[1].order));
+        schedule.run_beside(self.cpu, ends[order], (&from.0.values, from.1), to.map(|to| &mut to.series.values[..]));
     }
 }

@@ -9,6 +9,7 @@ mod order;
 mod plan;
 pub(super) mod scales;
 pub(super) mod slices;
+pub(super) mod stiffness;
 pub(super) mod terms;
 #[cfg(test)]
 mod tests;

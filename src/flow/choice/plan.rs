@@ -2,9 +2,11 @@
 
 use super::length::Pace;
 use super::order::{Wrapping, highest_order, order_for};
+use super::stiffness::least_order;
 use super::tolerance::{Accuracy, corrector_slack};
 use super::wrapping::{Account, least_allowance};
 use crate::choice::{offer, offer_entries};
+use crate::field::Tape;
 use crate::flow::{Method, Settings};
 use crate::interval::IntervalScalar;
 use crate::interval::logarithm::log2_width;
@@ -60,23 +62,27 @@ pub(crate) struct Control {
     /// The width of the last step's slope, and of the widest so far. A set loses that share of its width in a step.
     slope_width: Option<f64>,
     widest_slope: f64,
+    /// Where a fast decay limits the steps, the highest order that is worth its cost, and the least that it may be.
+    pub(super) useful_order: Option<usize>,
+    pub(super) least_order: usize,
     pub(super) account: Account,
     pub(super) pace: Pace,
     pub(super) plan: StepPlan,
 }
 
 impl Control {
-    /// `room` is the highest order that the field allows.
-    pub(crate) fn new<S: IntervalScalar>(settings: &Settings, room: usize, affine_field: bool) -> Self {
+    pub(crate) fn new<S: IntervalScalar>(settings: &Settings, tape: &Tape) -> Self {
         let accuracy = Accuracy::new(S::PRECISION, settings);
         Self {
             settings: settings.clone(),
-            highest_order: settings.order.unwrap_or_else(|| highest_order(&accuracy)).min(room),
+            highest_order: settings.order.unwrap_or_else(|| highest_order(&accuracy)).min(tape.highest_order()),
             accuracy,
-            affine_field,
+            affine_field: tape.is_affine(),
             mixes: false,
             slope_width: None,
             widest_slope: f64::NEG_INFINITY,
+            useful_order: None,
+            least_order: least_order(tape),
             account: Account::FRESH,
             pace: Pace::FRESH,
             plan: StepPlan::default(),
@@ -86,7 +92,7 @@ impl Control {
     /// Forgets earlier runs, so that an answer does not depend on what was computed before.
     pub(crate) fn restart(&mut self) {
         (self.slope_width, self.widest_slope) = (None, f64::NEG_INFINITY);
-        (self.account, self.pace) = (Account::FRESH, Pace::FRESH);
+        (self.useful_order, self.account, self.pace) = (None, Account::FRESH, Pace::FRESH);
     }
 
     /// Makes the plan for a step from this hull. `clock` is its time, if the field reads that.
@@ -117,10 +123,9 @@ impl Control {
         let wraps = self.settings.log2_tolerance.is_none() && plan.width.is_finite();
         (plan.least_allowance, plan.bits) = (least_allowance(needs).filter(|_| wraps), bits);
         self.account.expect(wrapping.slope_width);
-        let order = self
-            .settings
-            .order
-            .unwrap_or_else(|| self.account.order(order_for(bits, &wrapping, &self.accuracy, needs)));
+        let useful = self.useful_order.filter(|_| !needs.jacobian && !corrects).unwrap_or(usize::MAX);
+        let planned = || self.account.order(order_for(bits, &wrapping, &self.accuracy, needs).min(useful));
+        let order = self.settings.order.unwrap_or_else(planned);
         plan.order = offer(order).clamp(1, self.highest_order);
         plan.corrector_slack = offer(corrects && plan.order > 1).then(|| offer(corrector_slack(plan)));
         offer_entries(&mut plan.tolerances);

@@ -4,6 +4,7 @@ use super::length::{Pace, shorten};
 use super::tolerance::corrector_gain;
 use super::wrapping::{Account, share_within};
 use super::{Control, LengthSearch, Next};
+use crate::field::{Equations, Evaluator};
 use crate::flow::{Method, Settings};
 use crate::interval::{DoubleWord, Interval, IntervalScalar};
 use crate::set::Needs;
@@ -11,7 +12,8 @@ use crate::set::Needs;
 /// The plan for a box of centres and radii, after steps whose slopes had the given widths.
 fn planned<S: IntervalScalar>(settings: &Settings, sides: &[(f64, f64)], needs: Needs, slopes: &[f64]) -> Control {
     let hull: Vec<S> = sides.iter().map(|&(x, r)| S::from_f64(x) + S::from_f64(r).symmetric()).collect();
-    let mut control = Control::new::<S>(settings, 100, false);
+    let field = Evaluator::<S>::new(&Equations::parse(["x' = x^2"]).unwrap()).unwrap();
+    let mut control = Control::new::<S>(settings, field.tape());
     control.prepare(&hull, None, needs);
     for &width in slopes {
         control.observe_slope(|_| width);

@@ -86,20 +86,22 @@ impl Schedule {
         // SAFETY: the slicing shows that the array is long enough, and with no lane named each offset starts a slot.
         cpu.run(
             #[inline(always)]
-            move || unsafe { self.compute(cpu, count, slots, |at| *slots.byte_add(at)) },
+            move || unsafe { self.compute(cpu, count, [slots], |at| *slots.byte_add(at)) },
         );
     }
 
-    /// The same with the left factors in an array of their own.
-    pub(crate) fn run_beside(
+    /// The same with the left factors in an array of their own, for each of `N` arrays of slots.
+    ///
+    /// Two share the cost of the list, and fill each other's waits.
+    pub(crate) fn run_beside<const N: usize>(
         &self,
         cpu: impl Instructions,
         count: usize,
         (left, reading): (&[Balls], Reading),
-        slots: &mut [Balls],
+        slots: [&mut [Balls]; N],
     ) {
-        let (left, slots) = (left[..self.slots[0]].as_ptr(), slots[..self.slots[1]].as_mut_ptr());
-        // SAFETY: the slicing shows that both arrays are long enough. A slot is four midpoints and then four radii, so
+        let (left, slots) = (left[..self.slots[0]].as_ptr(), slots.map(|slots| slots[..self.slots[1]].as_mut_ptr()));
+        // SAFETY: the slicing shows that all arrays are long enough. A slot is four midpoints and then four radii, so
         // a lane's radius stands four doubles after its midpoint.
         cpu.run(
             #[inline(always)]
@@ -119,32 +121,49 @@ impl Schedule {
 
     /// # Safety
     ///
-    /// `slots` must be readable and writable for `self.slots[1]` slots, and `left` must be safe to call with the offset
-    /// of each left factor.
+    /// Each of `slots` must be readable and writable for `self.slots[1]` slots, and `left` must be safe to call with the
+    /// offset of each left factor.
     #[inline(always)]
-    unsafe fn compute(&self, cpu: impl Instructions, count: usize, slots: *mut Balls, left: impl Fn(usize) -> Balls) {
+    unsafe fn compute<const N: usize>(
+        &self,
+        cpu: impl Instructions,
+        count: usize,
+        slots: [*mut Balls; N],
+        left: impl Fn(usize) -> Balls,
+    ) {
         let (mut next, longest_sum) = (self.products.as_ptr(), self.longest_sum);
         // SAFETY: `push` writes the lists, and `reordered` moves each sum with its products. `push` gives each sum its
         // number of products, at least one, and keeps every offset within the slots that it counts.
         unsafe {
-            let factors = |[a, b]: [u32; 2]| (left(a as usize), *slots.byte_add(b as usize));
+            let add = std::convert::identity(
+                #[inline(always)]
+                |sums: &mut [BallSum; N], [a, b]: [u32; 2]| {
+                    let a = left(a as usize);
+                    for (sum, slots) in sums.iter_mut().zip(slots) {
+                        sum.add_product(cpu, &a, &*slots.byte_add(b as usize));
+                    }
+                },
+            );
             for &[total, terms] in &self.sums[..count] {
-                let ((a, b), end) = (factors(*next), next.add(terms as usize));
-                let mut sum = BallSum::product(cpu, &a, &b);
+                let ([a, b], end, mut sums) = (*next, next.add(terms as usize), [BallSum::EMPTY; N]);
+                let a = left(a as usize);
+                for (sum, slots) in sums.iter_mut().zip(slots) {
+                    *sum = BallSum::product(cpu, &a, &*slots.byte_add(b as usize));
+                }
                 next = next.add(1);
                 // Two at a time, which halves the cost of the loop.
                 if terms % 2 == 0 {
-                    let (a, b) = factors(*next);
-                    sum.add_product(cpu, &a, &b);
+                    add(&mut sums, *next);
                     next = next.add(1);
                 }
                 while next != end {
-                    for (a, b) in [factors(*next), factors(*next.add(1))] {
-                        sum.add_product(cpu, &a, &b);
-                    }
+                    add(&mut sums, *next);
+                    add(&mut sums, *next.add(1));
                     next = next.add(2);
                 }
-                *slots.byte_add(total as usize) = sum.total(cpu, longest_sum);
+                for (sum, slots) in sums.iter().zip(slots) {
+                    *slots.byte_add(total as usize) = sum.total(cpu, longest_sum);
+                }
             }
         }
     }

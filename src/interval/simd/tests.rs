@@ -163,11 +163,14 @@ proptest! {
         schedule.push(6, &terms).unwrap();
         schedule.push(7, &terms[..1]).unwrap();
         let factors: Vec<Balls> = left.chunks(4).map(balls).collect();
-        let [sums, untouched] = on_every_cpu!(cpu => {
+        let [sums, untouched, beside] = on_every_cpu!(cpu => {
             let mut slots: Vec<Balls> = right.chunks(4).map(balls).chain([Balls::from_points(&[7.0]); 2]).collect();
-            schedule.run_beside(cpu, 1, (&factors, reading), &mut slots);
-            [lanes(slots[6]), lanes(slots[7])]
+            let (mut first, mut second) = (vec![Balls::from_points(&[3.0]); 8], slots.clone());
+            schedule.run_beside(cpu, 1, (&factors, reading), [&mut slots]);
+            schedule.run_beside(cpu, 1, (&factors, reading), [&mut first, &mut second]);
+            [lanes(slots[6]), lanes(slots[7]), lanes(second[6])]
         });
+        assert_eq!(beside, sums);
         assert_eq!(untouched, lanes(Balls::from_points(&[7.0])));
         for (lane, sum) in sums.into_iter().enumerate() {
             let read = |term: &Product| match reading {

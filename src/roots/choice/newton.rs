@@ -36,6 +36,16 @@ fn cleaned<S: IntervalScalar>(z: &[S], before: &[S]) -> Vec<S> {
     z.iter().zip(before).map(|(z, before)| if is_noise(z, before) { S::zero() } else { z.clone() }).collect()
 }
 
+/// The point after a step, if the next would be lost in rounding. The step is 2^`gain` times the one before.
+fn final_point<S: IntervalScalar>(z: &[S], change: &DVector<S>, gain: f64) -> Option<Vec<S>> {
+    let (bits, next) = (f64::from(S::PRECISION), moved(z, change));
+    let is_last = |(x, change): (&S, &S)| {
+        let (size, change) = (x.approximate_log2(), change.midpoint().approximate_log2());
+        change < size - RIGHT_SHARE * bits && change + gain < size - bits || change == f64::NEG_INFINITY
+    };
+    (gain.is_finite() && next.iter().zip(change).all(is_last)).then_some(next)
+}
+
 /// A zero near a rough guess, by damped steps, down to the rounding of the residuals.
 pub(crate) fn newton<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S]) -> Result<Vec<S>> {
     iterate(f, guess, MOST_HALVINGS, 0.0)
@@ -70,7 +80,11 @@ fn iterate<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S], halvings: i32, l
         // A step is judged by the Newton step that would follow it, which does not depend on the scaling.
         let step_for = |residual: &DVector<S>| linalg::apply(&inverse, &middle(residual.as_slice()));
         let change = step_for(&residual);
-        last_change = size(&change);
+        let gain = size(&change) - std::mem::replace(&mut last_change, size(&change));
+        if let Some(last) = final_point(&z, &change, gain) {
+            z = last;
+            break;
+        }
         let settled = residual.iter().all(S::contains_zero) || moved(&z, &change) == z;
         let nearly = last_change < linalg::log2_norm(&z) - RIGHT_SHARE * f64::from(S::PRECISION);
         let better = (0..=if settled || nearly { 0 } else { halvings }).find_map(|halvings| {
