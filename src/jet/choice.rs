@@ -14,7 +14,7 @@ use crate::linalg;
 use crate::monomials::Monomials;
 
 /// Truncation stays this many bits below the relative width of the set, and asks for at least `LEAST_BITS`.
-const BELOW_WIDTH: f64 = 8.0;
+const BELOW_WIDTH: f64 = 4.0;
 const LEAST_BITS: f64 = 18.0;
 /// The order is the cheapest for this share of the bits. Its shorter steps cost as much, and give narrower high degrees.
 const SHARE_OF_BITS: f64 = 0.8;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::refinement;
 use crate::failure::Failure;
 use crate::input::System;
-use crate::output::{Answer, Line, digits};
+use crate::output::{Answer, digits};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Enclosures<S>(Vec<Named<S>>);
@@ -35,13 +35,11 @@ fn report_jet<'a, S: IntervalScalar>(
     for (index, coefficient) in terms {
         let Some(rows) = rows else {
             object.insert(index.clone(), digits::interval(&coefficient[0]));
-            answer.line(Line::interval(format!("{label} {index}"), &coefficient[0]));
+            answer.interval_line(format!("{label} {index}"), &coefficient[0]);
             continue;
         };
         object.insert(index.clone(), digits::vector(coefficient));
-        rows.iter()
-            .zip(coefficient)
-            .for_each(|(row, x)| answer.line(Line::interval(format!("{label} {index} {row}"), x)));
+        rows.iter().zip(coefficient).for_each(|(row, x)| answer.interval_line(format!("{label} {index} {row}"), x));
     }
     answer.field(name, object);
 }

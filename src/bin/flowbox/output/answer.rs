@@ -115,6 +115,11 @@ impl Answer {
         self.lines.push(line);
     }
 
+    /// The same for an interval, whose digits are worked out only if they will be shown.
+    pub fn interval_line<S: IntervalScalar>(&mut self, label: String, x: &S) {
+        self.lines.extend((!self.as_json).then(|| Line::interval(label, x)));
+    }
+
     pub fn word(&mut self, name: &str, word: &str) {
         self.field(name, word);
         self.line(Line::new(label(name), word));
@@ -127,13 +132,12 @@ impl Answer {
 
     pub fn scalar<S: IntervalScalar>(&mut self, name: &str, x: &S) {
         self.field(name, digits::interval(x));
-        self.line(Line::interval(label(name), x));
+        self.interval_line(label(name), x);
     }
 
     pub fn vector<S: IntervalScalar>(&mut self, name: &str, entries: &[String], x: &[S]) {
         self.field(name, digits::vector(x));
-        self.lines
-            .extend(entries.iter().zip(x).map(|(entry, x)| Line::interval(format!("{} {entry}", label(name)), x)));
+        entries.iter().zip(x).for_each(|(entry, x)| self.interval_line(format!("{} {entry}", label(name)), x));
     }
 
     pub fn matrix<S: IntervalScalar>(&mut self, name: &str, [rows, columns]: [&[String]; 2], a: &DMatrix<S>) {
