@@ -247,7 +247,9 @@ fn a_trajectory_holds_at_every_time_of_its_span() {
 #[test]
 fn a_tube_holds_the_crests_between_its_instants() {
     let solver = Solver::new(FORCED.equations(0.0));
-    for (end, slices) in [(6.0, 0), (6.0, 30), (6.0, 300), (-6.0, 300), (0.0, 300)] {
+    let runs = [(6.0, 0), (6.0, 30), (6.0, 300), (-6.0, 300), (0.0, 300)].map(|run| (SetKind::Doubleton, run));
+    for (kind, (end, slices)) in runs.into_iter().chain([(6.0, 200), (-6.0, 200)].map(|run| (SetKind::Polynomial, run)))
+    {
         let (mut covered, mut boxes) = (between(0.0, 0.0), 0);
         let visit = |times: &Interval, state: &[Interval]| {
             assert!(covered.intersection(times).is_some(), "a gap before {times}");
@@ -259,7 +261,7 @@ fn a_tube_holds_the_crests_between_its_instants() {
             assert!(slices < 300 || width(&state[1]) <= 1.5 * width(times), "{times}: {}", state[1]);
             Ok(())
         };
-        let start = doubleton(&["0", "1"]);
+        let start = set::<Interval>(kind, &["0", "1"]);
         solver.tube(&start, 0, Interval::from_f64(end), slices, visit).unwrap();
         assert!(covered.contains(&Interval::from_f64(end)));
         assert!(boxes <= slices + solver.trajectory(&start, 0, Interval::from_f64(end)).unwrap().steps());
@@ -352,4 +354,27 @@ fn variables_on_the_verge_of_underflow_do_not_shorten_the_steps() {
     let solver = Solver::new(equations).with_settings(Settings::default().with_max_steps(200));
     let end = solver.flow(&set::<Interval>(SetKind::Tripleton, &["1e-258", "1e-258", "0.11"]), 0, 6).unwrap();
     assert!(end.hull().iter().take(2).all(|side| side.magnitude() < 1e-256));
+}
+
+#[test]
+fn a_constant_beside_decoupled_variables_leaves_their_derivative_sharp() {
+    let solver = Solver::new(system(&["x' = y", "y' = -x", "w' = -w", "a' = 0"]));
+    for (start, time) in [(["1", "0", "1", "1"], 10), (["1", "1", "1", "1"], 30)] {
+        let end = solver.flow(&WithDerivative::new(set::<Interval>(SetKind::Tripleton, &start)), 0, time).unwrap();
+        assert!(end.derivative()[(2, 2)].intersection(&value(&format!("exp(-{time})"))).is_some());
+        assert!(end.derivative().iter().all(|entry| width(entry) < 1e-11));
+    }
+}
+
+#[test]
+fn a_large_stiff_system_keeps_its_last_bits() {
+    // Each fast variable follows x = exp(−t) as x/(1 − 1/k), and the order falls to what that needs.
+    let rates = (1..=13).map(|i| 100 * i);
+    let fast = rates.clone().map(|k| format!("y{k}' = {k}*(x - y{k}) + (y{k}*(1 - 1/{k}) - x)*x"));
+    let equations = Equations::parse(["x' = -x".to_owned()].into_iter().chain(fast)).unwrap();
+    let start: Vec<String> =
+        ["1".to_owned()].into_iter().chain(rates.clone().map(|k| format!("{k}/({k} - 1)"))).collect();
+    let start = set::<Interval>(SetKind::Tripleton, &start.iter().map(String::as_str).collect::<Vec<_>>());
+    let end = Solver::new(equations).flow(&start, 0, 1).unwrap();
+    rates.zip(&end.hull().as_slice()[1..]).for_each(|(k, y)| assert_is(y, &format!("exp(-1)*{k}/({k} - 1)"), 10));
 }
