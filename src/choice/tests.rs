@@ -8,7 +8,7 @@ use crate::proof::{Stability, prove_orbit};
 use crate::set::AnySet;
 use crate::{
     Convoy, Coordinate, DoubleWord, Dyn, Equations, ErrorKind, Interval, IntervalScalar, JetRequest, Method,
-    PoincareMap, Region, RepresentableSet, Result, SetKind, Settings, Solver, WithDerivative,
+    PoincareMap, Refiner, Region, RepresentableSet, Result, SetKind, Settings, Solver, WithDerivative,
 };
 
 /// A limit cycle of radius 1 and period 2π, then variables that it drives. Five take the general kernels.
@@ -114,6 +114,25 @@ fn jets_are_sound() {
         assert_meets(&found, &[0, 1, 2].map(|k| ratio.powi(k)));
         Ok(())
     });
+}
+
+#[test]
+fn staggered_points_arrive_at_the_final_time() {
+    // The set is drawn out along the limit cycle, and the extremes of its image are those of its corners.
+    let (solver, ends) = (Solver::new(Equations::parse(FIELD[..2].iter().copied()).unwrap()), [0.0, 1.0 / 64.0]);
+    let region =
+        Region::from_box(dvector![Interval::new(1.0, 1.0 + 1e-9).unwrap(), Interval::new(ends[0], ends[1]).unwrap()]);
+    let (solution, mut tight) = (Case::new(0, 2).solution, 0);
+    for (seed, rate) in (0..12).flat_map(|seed| [0.0005, 0.01].map(|rate| (seed, rate))) {
+        let refiner = Refiner::default().with_excess(1e-4).with_max_work(0.01);
+        let Ok(found) = wild::run(seed, rate, || refiner.flow(&solver, &region, 0, 7)) else { continue };
+        for y in ends {
+            let truth = solution.value(&DoubleWord::from_integer(7), &[1.0, y].map(DoubleWord::from_f64)).unwrap();
+            assert_meets(found.enclosure().as_slice(), truth.as_slice());
+        }
+        tight += usize::from(found.is_tight());
+    }
+    assert!(tight >= 4, "{tight} were tight");
 }
 
 #[test]

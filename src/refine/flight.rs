@@ -29,7 +29,7 @@ pub(super) type Traveller<'a, S, D> = (&'a Solver<S, D>, &'a AnySet<S, D>, Optio
 #[derive(Clone, Debug)]
 pub(super) enum Moment<S> {
     Start,
-    /// The time since the start, a point.
+    /// The time since the start, a point. The set's points may have leads on it.
     Elapsed(S),
     Search(Headway<S>),
 }

@@ -10,6 +10,7 @@ mod mapped;
 mod part;
 mod prospector;
 mod run;
+mod staggered;
 mod timed;
 mod tube;
 mod verdict;

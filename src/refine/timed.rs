@@ -8,11 +8,12 @@ use super::{Problem, include, nothing_enclosed};
 use crate::Result;
 use crate::flow::{Cursor, Solver};
 use crate::interval::IntervalScalar;
+use crate::interval::logarithm::log2_width;
 use crate::linalg::{Dimension, to_dynamic};
 use crate::set::{AnySet, Region, RepresentableSet, SetKind};
 
 /// Sees a cursor, times from its start at which its present expansion holds, and whether they are final ones.
-type Watch<'a, S, D> = dyn FnMut(&mut Cursor<'_, S, D, AnySet<S, D>>, &S, bool) -> Result<()> + 'a;
+pub(super) type Watch<'a, S, D> = dyn FnMut(&mut Cursor<'_, S, D, AnySet<S, D>>, &S, bool) -> Result<()> + 'a;
 
 pub(super) struct Timed<'a, S, D> {
     pub(super) solver: &'a Solver<S, D>,
@@ -68,20 +69,29 @@ impl<S: IntervalScalar, D: Dimension> Problem<S, D, DVector<S>> for Timed<'_, S,
 
     fn curved(&self, flight: &Flight<S, D>) -> Result<Landing<S, D, DVector<S>>> {
         let (mut hull, mut extremes): (Option<DVector<S>>, Vec<_>) = (None, Vec::new());
-        let halves =
-            self.follow((&flight.solver(self.solver)?, &flight.set(), Some(flight)), &mut |cursor, times, is_final| {
-                if !is_final {
-                    return Ok(());
-                }
-                let set = cursor.peek(times)?;
-                let Some(set) = set.as_polynomial() else { return Err(nothing_enclosed()) };
-                let (state, points) = set.extremes()?;
-                // Over a range of times, the points of one part would say little.
-                extremes =
-                    points.into_iter().filter(|_| hull.is_none()).map(|ends| ends.map(|x| flight.in_cell(x))).collect();
-                include(&mut hull, &to_dynamic(&state));
-                Ok(())
-            });
+        let duration = self.end.clone() - &self.start;
+        let is_range = log2_width(&duration) > duration.approximate_log2() - 30.0;
+        let watch: &mut Watch<'_, S, D> = &mut |cursor, times, is_final| {
+            if !is_final {
+                return Ok(());
+            }
+            let set = cursor.peek(times)?;
+            let Some(set) = set.as_polynomial() else { return Err(nothing_enclosed()) };
+            let (state, points) = set.extremes()?;
+            // Over a range of times, the points of one part would say little.
+            if hull.is_none() || is_range {
+                let points = points.into_iter().filter(|_| hull.is_none());
+                extremes = points.map(|ends| ends.map(|x| flight.in_cell(x))).collect();
+            }
+            include(&mut hull, &to_dynamic(&state));
+            Ok(())
+        };
+        let solver = flight.solver(self.solver)?;
+        let halves = match self.can_stagger()? {
+            // Its points have no common time at which to report how far they got.
+            true => self.follow_staggered((&solver, flight), watch).map_err(|error| error.reached_as(None)),
+            false => self.follow((&solver, &flight.set(), Some(flight)), watch),
+        };
         match halves? {
             Some(halves) => Ok(Landing::Cut(halves)),
             None => Ok(Landing::Arrived(hull.ok_or_else(nothing_enclosed)?, extremes)),

@@ -33,7 +33,7 @@ pub use boxed::BoxSet;
 pub(crate) use choice::FramePatience;
 pub use derivative::WithDerivative;
 pub use polynomial::Polynomial;
-pub(crate) use polynomial::{Extreme, Extremes, Restriction};
+pub(crate) use polynomial::{Extreme, Extremes, Restriction, Stagger};
 pub use region::Region;
 pub use step::{FlowSeries, Needs, ParameterEffect, Step};
 

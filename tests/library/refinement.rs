@@ -216,3 +216,50 @@ fn the_side_that_a_section_fixes_excuses_no_other() {
     let truth = (0..=100).flat_map(edge).reduce(|a, b| a.hull(&b)).unwrap();
     assert_tight(&found.enclosure().state()[0], &format!("[{}, {}]", truth.inf(), truth.sup()), 1.5);
 }
+
+#[test]
+fn a_large_side_excuses_no_excess_of_a_small_one() {
+    let (equations, sides) = (system(&["x' = -x^2", "y' = 0"]), ["[1, 2]", "[0, 1e14]"]);
+    let refined = flow(Refiner::default().with_excess(0.01), &equations, &sides, 1).unwrap();
+    assert!(refined.is_tight());
+    assert_tight(&refined.enclosure()[0], "[1/2, 2/3]", 1.01);
+    let hasty = flow(Refiner::default().with_excess(1e-9).with_max_work(1e-9), &equations, &sides, 1).unwrap();
+    assert!(!hasty.is_tight() || width(&hasty.enclosure()[0]) < (1.0 + 1e-8) / 6.0);
+}
+
+#[test]
+fn solutions_that_lag_behind_one_another_arrive_together() {
+    // The angle is w·t, which spreads over a radian and passes several turns while the set stays on the unit circle.
+    let field = ["x' = -w*y", "y' = w*x"];
+    let equations = Equations::builder().equations(field).parameter("w", "[1, 1.02]").build().unwrap();
+    for (time, sine) in [(44, "[sin(44), sin(44.88)]"), (-44, "[-sin(44.88), -sin(44)]")] {
+        let refined = flow(Refiner::default().with_excess(1e-4), &equations, &["1", "0"], time).unwrap();
+        assert!(refined.is_tight());
+        assert_tight(&refined.enclosure()[0], "[cos(44.88), cos(44)]", 1.0001);
+        assert_tight(&refined.enclosure()[1], sine, 1.0001);
+    }
+}
+
+#[test]
+fn a_slow_and_a_fast_phase_cost_few_pieces() {
+    // Hastings and Powell's food chain, whose solutions reach each outbreak at different times.
+    let chain = system(&[
+        "x' = x*(1 - x) - 5*x*y/(1 + 3*x)",
+        "y' = 5*x*y/(1 + 3*x) - 0.1*y*z/(1 + 2*y) - 0.4*y",
+        "z' = 0.1*y*z/(1 + 2*y) - 0.01*z",
+    ]);
+    let sides = ["0.732 +- 0.002", "0.1755 +- 0.001", "9.901 +- 0.009"];
+    let refined = flow(Refiner::default().with_max_work(1.0), &chain, &sides, 150).unwrap();
+    assert!(refined.is_tight());
+    for corner in [["0.73", "0.1745", "9.892"], ["0.734", "0.1765", "9.91"], ["0.73", "0.1765", "9.892"]] {
+        let point = Solver::new(&chain).flow(&set::<Interval>(SetKind::Tripleton, &corner), 0, 150).unwrap();
+        assert!(refined.enclosure().iter().zip(point.hull()).all(|(found, point)| found.contains(point)));
+    }
+}
+
+#[test]
+fn a_thin_set_along_its_orbit_reaches_its_excess() {
+    let refined = flow(Refiner::default().with_excess(0.01), &system(&["x' = -x^2"]), &["[1, 1 + 1e-7]"], 9).unwrap();
+    assert!(refined.is_tight());
+    assert_tight(&refined.enclosure()[0], "[0.1, (1 + 1e-7)/(10 + 9e-7)]", 1.01);
+}

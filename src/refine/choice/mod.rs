@@ -2,8 +2,10 @@
 
 mod direction;
 mod plan;
+mod stride;
 mod target;
 
 pub(super) use direction::{keeps_signs, stretched_axes};
 pub(super) use plan::{FINEST_CUT, RefinementPlan, is_singular, is_small};
+pub(super) use stride::{Stride, goal, stride};
 pub(super) use target::{Target, is_near_linear};

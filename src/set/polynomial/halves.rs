@@ -26,7 +26,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let parts = (self.models, self.remainder);
         let set = Polynomial::of_models((dimension, self.unknowns), parts, (self.degree, self.accuracy));
         let initial = self.initial.map(|initial| vector_from(dimension, initial.as_slice()));
-        Polynomial { initial, parameters: self.parameters, sizes: self.sizes, ..set }
+        Polynomial { initial, parameters: self.parameters, lead: self.lead, sizes: self.sizes, ..set }
     }
 
     pub(crate) fn into_any(self) -> AnySet<S, D> {
@@ -38,7 +38,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let (variable, collector) = (self.unknowns.variables[variable], &mut Collector::default());
         let mut half = Self { region: None, clock: None, ..self.clone() };
         let parameters = half.parameters.iter_mut().flat_map(|parameters| &mut parameters.1);
-        for model in half.models.iter_mut().chain(parameters) {
+        for model in half.models.iter_mut().chain(parameters).chain(&mut half.lead) {
             *model = Model::half(model, collector, variable, upper);
         }
         half.update_hull();

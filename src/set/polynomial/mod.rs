@@ -6,6 +6,7 @@ mod curved;
 mod errors;
 mod function;
 mod halves;
+mod lead;
 mod model;
 mod monomial;
 mod range;
@@ -33,6 +34,7 @@ use crate::{Error, Result, limits};
 use choice::{Sizes, TermAccuracy, most_vectors};
 use circuit::{Circuit, Wire};
 use curved::affine_models;
+pub(crate) use lead::Stagger;
 use model::Model;
 use monomial::Indeterminates;
 pub(crate) use range::{Extreme, Extremes};
@@ -75,6 +77,8 @@ pub struct Polynomial<S: IntervalScalar, D: Dimension> {
     parameters: Option<(u64, Vec<Model<S>>)>,
     /// After a move toward a section: the range of the points' own times, and a model of those.
     clock: Option<(S, Model<S>)>,
+    /// If the points have not all moved for the same time: how much longer each has than the set.
+    lead: Option<Model<S>>,
     accuracy: TermAccuracy,
     sizes: Vec<Sizes>,
 }
@@ -165,6 +169,7 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
             degree,
             parameters,
             clock,
+            lead: None,
             accuracy,
             sizes,
         };
@@ -273,11 +278,8 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         Ok(())
     }
 
-    /// Keeps the remainder small, unless the step was over a range of times, from which a set seldom goes on.
+    /// Keeps the remainder small.
     fn tidy(&mut self, step: &Step<S>) -> Result<()> {
-        if step.duration().width().approximate_log2() > step.duration().approximate_log2() - 20.0 {
-            return Ok(());
-        }
         let jacobian = step.jacobian()?.map(|entry| entry.to_interval());
         if offer(self.accuracy.wants_names(&jacobian, &self.sizes)) && self.hull.iter().all(S::is_finite) {
             self.name_errors()?;
@@ -322,7 +324,9 @@ impl<S: IntervalScalar, D: Dimension> RepresentableSet<S, D> for Polynomial<S, D
         let image = self.after(&self.expand(step)?, Model::of_constant(step.duration().clone()))?;
         self.accept(step, image)?;
         self.clock = None;
-        self.tidy(step)
+        // A set seldom goes on from a range of times.
+        let is_range = step.duration().width().approximate_log2() > step.duration().approximate_log2() - 20.0;
+        if is_range { Ok(()) } else { self.tidy(step) }
     }
 
     fn eval(&self, g: &impl SmoothMap<S, D>) -> Result<DVector<S>> {

@@ -7,6 +7,7 @@ mod arrival;
 mod cutting;
 mod estimate;
 mod naming;
+mod stagger;
 
 pub(super) use accuracy::{
     HIGHEST_SERIES_DEGREE, SLOW_SERIES_DEGREE, Sizes, TermAccuracy, USUAL_SERIES_DEGREE, is_moderate, series_degree,

@@ -22,23 +22,29 @@ const LEAST_KEPT: f64 = 0.1;
 /// The remainder has at most this many vectors for each variable of a small system.
 const VECTORS_A_VARIABLE: f64 = 24.0;
 
+/// The bits by which the width of `jacobian` inflates the remainder: in all variables, and in those that have not faded.
+pub(super) fn inflations(jacobian: &DMatrix<Interval>, sizes: &[Sizes]) -> [f64; 2] {
+    let growth = |(i, own): (usize, &Sizes)| {
+        let width = |j: usize| jacobian[(i, j)].width().sup() * sizes[j].fresh;
+        0.5 * (0..sizes.len()).map(width).sum::<f64>() / (own.fresh + f64::MIN_POSITIVE)
+    };
+    let faded = FADED * sizes.iter().map(|own| own.fresh).fold(0.0, f64::max);
+    let (mut inflation, mut strain, mut strained) = (0.0, 0.0, 0_usize);
+    for row in sizes.iter().enumerate() {
+        let bits = log2(1.0 + growth(row).min(1.0));
+        inflation += bits / sizes.len() as f64;
+        if row.1.fresh >= faded || row.1.fresh == 0.0 {
+            (strain, strained) = (strain + bits, strained + 1);
+        }
+    }
+    [inflation, strain / strained.max(1) as f64]
+}
+
 impl TermAccuracy {
     /// Learns what the width of `jacobian` adds to the remainder, and says whether that is now worth naming.
     pub(in crate::set::polynomial) fn wants_names(&mut self, jacobian: &DMatrix<Interval>, sizes: &[Sizes]) -> bool {
-        let growth = |(i, own): (usize, &Sizes)| {
-            let width = |j: usize| jacobian[(i, j)].width().sup() * sizes[j].fresh;
-            0.5 * (0..sizes.len()).map(width).sum::<f64>() / (own.fresh + f64::MIN_POSITIVE)
-        };
-        let faded = FADED * sizes.iter().map(|own| own.fresh).fold(0.0, f64::max);
-        let (mut strain, mut strained) = (0.0, 0_usize);
-        for row in sizes.iter().enumerate() {
-            let bits = log2(1.0 + growth(row).min(1.0));
-            self.inflation += bits / sizes.len() as f64;
-            if row.1.fresh >= faded || row.1.fresh == 0.0 {
-                (strain, strained) = (strain + bits, strained + 1);
-            }
-        }
-        self.strain = strain / strained.max(1) as f64;
+        let [inflation, strain] = inflations(jacobian, sizes);
+        (self.inflation, self.strain) = (self.inflation + inflation, strain);
         let matters = sizes.iter().any(|sizes| sizes.fresh > LEAST_FRESH * sizes.named);
         let wanted = self.inflation > MOST_INFLATION && matters;
         if wanted {
