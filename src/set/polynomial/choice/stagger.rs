@@ -21,6 +21,8 @@ const SHARE_ALONG: f64 = 0.3;
 const SHARE_OF_ERRORS_ALONG: f64 = 0.6;
 /// A term of a stagger is not worth its cost below this share of all those in the variables, or in the errors.
 const LEAST_SHARES: [f64; 2] = [0.002, 0.03];
+/// With more variables than the first, a stagger adds more mixed terms than it saves once there are the second many.
+const CROWDED: [usize; 2] = [4, 200];
 
 impl TermAccuracy {
     /// The size of the terms to leave out of a lead.
@@ -44,6 +46,10 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         weights: &[f64],
         (most, lengths): (f64, Range<f64>),
     ) -> Option<Stagger<S>> {
+        let is_long = |model: &Model<S>| model.terms().list().len() > CROWDED[1];
+        if self.unknowns.variables.len() > CROWDED[0] && self.models.iter().any(is_long) {
+            return None;
+        }
         let square = |x: f64| x * x;
         let extent = |size: fn(&Sizes) -> f64| -> f64 {
             self.sizes.iter().zip(weights).map(|(own, weight)| square(size(own) * weight)).sum()
