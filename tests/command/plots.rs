@@ -29,6 +29,8 @@ fn every_command_draws() {
         + "[orbit]\nguess = [0, -8.4, 0.03]\n[flow]\ntime = 2";
     assert!(assert_shows(&rossler, "flow", "--axes t,z", &["tube", "t", "z"]) > 200);
     assert!(assert_shows(&rossler, "orbit", "", &["tube", "crossings", "x", "y"]) > 200);
+    let doubling = include_str!("../../examples/problems/rossler-doubling.toml");
+    assert!(assert_shows(doubling, "orbit", "", &["period-doubling", "tube", "crossings"]) > 200);
     assert!(assert_shows(&rossler, "map", "", &["pieces", "images", "y"]) > 40);
     assert!(assert_shows(&hard_claims(), "prove", "", &["proved: hard", "proved: easy", "images"]) > 200);
 }

@@ -121,7 +121,7 @@ pub enum Command {
     /// Prove solutions of a boundary value problem, from guesses or in ranges
     #[command(after_help = SOLVE)]
     Solve(Run),
-    /// Prove claims about the Poincaré map, subdividing as needed
+    /// Prove claims about the flow or the Poincaré map, subdividing as needed
     #[command(after_help = PROVE)]
     Prove(LongRun),
     /// Find a horseshoe near the orbit of a point, and prove chaos

@@ -5,6 +5,7 @@ use flowbox::linalg::DVector;
 use flowbox::proof::{Bifurcation, BifurcationKind, prove_bifurcation};
 
 use super::job::{Job, required};
+use super::orbit::plot;
 use super::periodic::{points, report_multipliers};
 use super::prove::iterate;
 use super::section::written_map;
@@ -26,6 +27,11 @@ fn in_words<S: IntervalScalar>(found: &Bifurcation<S>, name: &str) -> String {
     )
 }
 
+/// The points with the parameter as one more variable.
+fn with_value<S: IntervalScalar>(points: &[DVector<S>], value: &S) -> Vec<DVector<S>> {
+    points.iter().map(|x| DVector::from_iterator(x.len() + 1, x.iter().chain([value]).cloned())).collect()
+}
+
 pub fn bifurcation<S: IntervalScalar>(
     job: &Job,
     (kind, name): (BifurcationKind, &str),
@@ -42,8 +48,7 @@ pub fn bifurcation<S: IntervalScalar>(
             .with_advice("measure time in periods of the forcing, so that the period is a fixed number"));
     }
     let map = written_map::<S>(problem, &extended)?.with_iterations(required(&problem.orbit, "orbit")?.iterations);
-    let with_value = |x: &DVector<S>| DVector::from_iterator(x.len() + 1, x.iter().chain([&value]).cloned());
-    let found = prove_bifurcation(&map, kind, &guess.iter().map(with_value).collect::<Vec<_>>())?;
+    let found = prove_bifurcation(&map, kind, &with_value(guess, &value))?;
     job.conclude("proved", answer);
     // The period must be one for every value of the parameter, and not only for the guess.
     answer.assume(map.assumptions()?);
@@ -62,5 +67,6 @@ pub fn bifurcation<S: IntervalScalar>(
     answer.field("eigenvector", digits::vector(found.eigenvector()));
     answer.field("crossings", points(found.points()));
     report_multipliers(found.multipliers(), answer);
+    plot(job, (&map, &with_value(found.points(), found.parameter())), kind.name(), answer);
     Ok(())
 }

@@ -27,6 +27,20 @@ fn draw<S: IntervalScalar>(panel: &Panel, map: &Map<S>, points: &[DVector<S>]) -
     Ok(())
 }
 
+/// Draws the orbit through `points`, if a plot was asked for.
+pub(super) fn plot<S: IntervalScalar>(
+    job: &Job,
+    (map, points): (&Map<S>, &[DVector<S>]),
+    title: &str,
+    answer: &mut Answer,
+) {
+    let panel = job.panel(|| None);
+    if let Some(Err(error)) = panel.as_ref().map(|panel| draw(panel, map, points)) {
+        answer.warn(format!("the plot shows only a part of the orbit: {error}"));
+    }
+    job.keep(panel, title);
+}
+
 pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Failure> {
     let (system, spec) = (&job.problem.system, required(&job.problem.orbit, "orbit")?);
     if system.serving(required(&job.problem.section, "section")?.relations())?.dimension() > system.variables {
@@ -55,10 +69,8 @@ pub fn orbit<S: IntervalScalar>(job: &Job, answer: &mut Answer) -> Result<(), Fa
     let map_in_words = required(&job.problem.section, "section")?.written_in_words();
     answer.theorem(format!("Let P be {map_in_words}. Then {clause}."));
     // The hull of a wide branch is too wide to follow.
-    let panel = job.panel(|| None).filter(|_| findings.isolating_boxes.is_some());
-    if let Some(Err(error)) = panel.as_ref().map(|panel| draw(panel, &map, &findings.points)) {
-        answer.warn(format!("the plot shows only a part of the orbit: {error}"));
+    if findings.isolating_boxes.is_some() {
+        plot(job, (&map, &findings.points), &title, answer);
     }
-    job.keep(panel, &title);
     Ok(())
 }
