@@ -1,25 +1,18 @@
 //! What single points show of the true image.
 
-use crate::interval::logarithm::exp2;
 use crate::interval::{Interval, IntervalScalar};
 
-/// Rounding may widen a side by 2^this times as much as it does a single point.
+/// So many last bits of a side count as rounding.
 const ROUNDING_BITS: i32 = 20;
 
-/// Whether each side is at most 1 + `excess` times as wide as its inner bound, rounding aside.
+/// Whether each side is at most 1 + `excess` times as wide as its inner bound, apart from its own last bits.
 ///
-/// The enclosures of points show what rounding does to a side. A parameter's range can make them as wide as it likes,
-/// so they count for no more than the last bit of the largest side.
-pub(super) fn proves_excess<S: IntervalScalar>(outer: &[S], attained: &[Attained<S>], excess: f64) -> bool {
-    let last_bit = |x: &S| x.symmetric().upper().mul_power_of_two(-(S::PRECISION as i32));
-    let coarsest = last_bit(&crate::linalg::symmetric_hull(outer));
-    outer.iter().enumerate().all(|(index, outer)| {
-        let side = attained.get(index);
-        let noise = side.map_or_else(S::zero, |side| S::from_f64(exp2(side.log2_noise)));
-        let noise = noise.hull(&coarsest).lower().hull(&last_bit(outer)).upper();
-        let rounding = noise.mul_power_of_two(ROUNDING_BITS) + S::from_f64(1e-270);
-        let inner = side.and_then(Attained::inner).map_or_else(S::zero, |inner| inner.width());
-        outer.is_finite() && outer.width().certainly_le(&(inner * (S::one() + S::from_f64(excess)) + &rounding))
+/// Neither other sides nor the points' enclosures add to that allowance, since the input can make them as large as it likes.
+pub(super) fn proves_excess<S: IntervalScalar>(outer: &[S], inner: &[Option<S>], excess: f64) -> bool {
+    outer.iter().zip(inner).all(|(outer, inner)| {
+        let rounding = outer.abs().upper().mul_power_of_two(ROUNDING_BITS - S::PRECISION as i32) + S::from_f64(1e-270);
+        let attained = inner.as_ref().map_or_else(S::zero, S::width);
+        outer.is_finite() && outer.width().certainly_le(&(attained * (S::one() + S::from_f64(excess)) + &rounding))
     })
 }
 

@@ -79,6 +79,10 @@ impl<'a, S: IntervalScalar, D: Dimension, T: Enclosure<S>> Run<'a, S, D, T> {
     fn finish(&mut self) -> Result<()> {
         let mut next_dive = self.spent + work::of_seconds(FIRST_DIVE);
         while let Some(top) = self.stack.last().filter(|_| self.spent <= self.limit) {
+            let worth = self.limit as f64 * self.target.share_of_work(self.prospector.attained());
+            if self.spent as f64 > worth && self.stack.iter().all(|part| part.fallback.is_ok()) {
+                break;
+            }
             if top.fallback.is_err() && self.spent >= next_dive {
                 let before = self.spent;
                 self.dive(&top.cell()?, before / 8)?;
@@ -184,7 +188,7 @@ impl Refiner<'_> {
         let attained = run.prospector.attained();
         let inner: Vec<_> = (0..hull.state().len()).map(|i| attained.get(i).and_then(Attained::inner)).collect();
         let tight = match self.excess {
-            Some(excess) => proves_excess(hull.state(), attained, excess),
+            Some(excess) => proves_excess(hull.state(), &inner, excess),
             None => is_point || target.is_met(hull.state(), attained),
         };
         Ok(Refined { tight, hull, inner: self.excess.map(|_| inner), pieces: run.pieces.max(1) })

@@ -378,3 +378,17 @@ fn a_large_stiff_system_keeps_its_last_bits() {
     let end = Solver::new(equations).flow(&start, 0, 1).unwrap();
     rates.zip(&end.hull().as_slice()[1..]).for_each(|(k, y)| assert_is(y, &format!("exp(-1)*{k}/({k} - 1)"), 10));
 }
+
+#[test]
+fn a_stiff_system_keeps_its_order_above_doubles() {
+    let heat = |i: usize| {
+        let side = |j: usize| if (1..=12).contains(&j) { format!("x{j}") } else { "0".to_owned() };
+        format!("x{i}' = 1000*({} - 2*x{i} + {})", side(i - 1), side(i + 1))
+    };
+    let solver = Solver::new(Equations::parse((1..=12).map(heat)).unwrap());
+    let solver = solver.with_settings(Settings::default().with_max_steps(400));
+    let mode: Vec<String> = (1..=12).map(|i| format!("sin({i}*pi/13)")).collect();
+    let start = set::<DoubleWord>(SetKind::Tripleton, &mode.iter().map(String::as_str).collect::<Vec<_>>());
+    let end = solver.flow(&start, 0, value::<DoubleWord>("0.0625")).unwrap();
+    assert_is(&end.hull()[5], "sin(6*pi/13)*exp(-125*(1 - cos(pi/13)))", 24);
+}

@@ -105,11 +105,12 @@ fn inner_bounds_are_attained() {
 #[test]
 fn points_with_wide_enclosures_prove_no_excess() {
     // The centre is one number of [1, 2], so the true range is only twice the radius.
-    let basis = flowbox::nalgebra::DMatrix::identity(1, 1);
+    let basis = flowbox::nalgebra::DMatrix::identity(2, 2);
     for radius in ["0.01", "0"] {
-        let region: Region<Interval, Dyn> = Region::affine(&values(&["[1, 2]"]), &basis, &[value(radius)]).unwrap();
+        let region: Region<Interval, Dyn> =
+            Region::affine(&values(&["[1, 2]", "1e17"]), &basis, &[value(radius), value("0")]).unwrap();
         let refiner = Refiner::default().with_excess(0.1).with_max_work(0.01);
-        assert!(!refiner.flow(&Solver::new(system(&["x' = 0"])), &region, 0, 1).unwrap().is_tight());
+        assert!(!refiner.flow(&Solver::new(system(&["x' = 0", "y' = 0"])), &region, 0, 1).unwrap().is_tight());
     }
 }
 
@@ -262,4 +263,21 @@ fn a_thin_set_along_its_orbit_reaches_its_excess() {
     let refined = flow(Refiner::default().with_excess(0.01), &system(&["x' = -x^2"]), &["[1, 1 + 1e-7]"], 9).unwrap();
     assert!(refined.is_tight());
     assert_tight(&refined.enclosure()[0], "[0.1, (1 + 1e-7)/(10 + 9e-7)]", 1.01);
+}
+
+#[test]
+fn a_map_that_contracts_to_a_point_leaves_most_of_the_work_unspent() {
+    let nerve = system(&["v' = v - v^3/3 - w + 0.5", "w' = 0.08*(v + 0.7 - 0.8*w)"]);
+    let (map, start) = (PoincareMap::new(nerve, Coordinate::new(0, 0).increasing()), region(&["0", "[-0.5, 0.2]"]));
+    let found = Refiner::default().with_max_work(8.0).map(&map, &start).unwrap();
+    let point = map.apply(&set::<Interval>(SetKind::Tripleton, &["0", "0.2"])).unwrap().state()[1];
+    assert!(found.enclosure().state()[1].contains(&point) && width(&found.enclosure().state()[1]) < 1e-6);
+    assert!(found.pieces() < 200, "{}", found.pieces());
+}
+
+#[test]
+fn a_clock_keeps_its_digits_beside_a_wide_set() {
+    let duffing = system(&["x' = y", "y' = -x - x^3", "s' = 1"]);
+    let clock = flow(Refiner::default(), &duffing, &["[0.9, 1.1]", "0", "0"], 10).unwrap().enclosure()[2];
+    assert!(clock.contains(&value("10")) && width(&clock) < 1e-10, "{clock}");
 }

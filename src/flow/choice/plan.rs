@@ -82,7 +82,7 @@ impl Control {
             slope_width: None,
             widest_slope: f64::NEG_INFINITY,
             useful_order: None,
-            least_order: least_order(tape),
+            least_order: least_order::<S>(tape),
             account: Account::FRESH,
             pace: Pace::FRESH,
             plan: StepPlan::default(),

@@ -19,7 +19,12 @@ const LEAST_ORDER: usize = 12;
 const SPARE_TERMS: usize = 1;
 
 /// The order below which the overhead of a step outweighs its terms.
-pub(super) fn least_order(tape: &Tape) -> usize {
+///
+/// Above 53 bits the order is never lowered, since the widths of terms in doubles hide the solution's own.
+pub(super) fn least_order<S: IntervalScalar>(tape: &Tape) -> usize {
+    if S::PRECISION > 53 {
+        return usize::MAX;
+    }
     let operations = tape.size() * tape.dimension().div_ceil(4);
     ((OVERHEAD / operations.max(1) as f64).sqrt() as usize).max(LEAST_ORDER)
 }

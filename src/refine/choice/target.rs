@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use crate::interval::IntervalScalar;
-use crate::interval::logarithm::exp2;
+use crate::interval::logarithm::{exp2, log2_width};
 use crate::refine::attained::Attained;
 
 /// By default each end may lie this share of the attained width beyond it, which keeps within 1.5 times the truth.
@@ -19,6 +19,8 @@ const UNDERFLOW: f64 = -900.0;
 const ROUNDED_BITS: f64 = 16.0;
 /// A set may then stick out by this many bits more, and otherwise by as many fewer.
 const SET_OVER_POINT: f64 = 3.0;
+/// The share of the limit on work for an image that has contracted to a point.
+const WORK_ON_A_POINT: f64 = 1.0 / 32.0;
 
 #[derive(Clone, Copy)]
 pub(in crate::refine) struct Target {
@@ -65,6 +67,15 @@ impl Target {
             }
         }
         misses
+    }
+
+    /// The share of the limit on work that is worth spending once every part has an enclosure.
+    ///
+    /// If the points' images differ by rounding alone, refinement only chases the errors of the set itself.
+    pub(in crate::refine) fn share_of_work<S: IntervalScalar>(self, attained: &[Attained<S>]) -> f64 {
+        let seen: Vec<S> = attained.iter().map(Attained::seen).collect();
+        let is_rounding = |side: &S| log2_width(side) <= side.approximate_log2() + LAST_BITS - f64::from(S::PRECISION);
+        if !self.is_proved && seen.iter().all(is_rounding) { WORK_ON_A_POINT } else { 1.0 }
     }
 
     pub(in crate::refine) fn is_met<S: IntervalScalar>(self, outer: &[S], attained: &[Attained<S>]) -> bool {

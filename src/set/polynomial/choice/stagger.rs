@@ -21,6 +21,8 @@ const SHARE_ALONG: f64 = 0.3;
 const SHARE_OF_ERRORS_ALONG: f64 = 0.6;
 /// A term of a stagger is not worth its cost below this share of all those in the variables, or in the errors.
 const LEAST_SHARES: [f64; 2] = [0.002, 0.03];
+/// A variable whose spread is below this share of what a stagger would add to it is a clock, and would lose its digits.
+const THIN_CLOCK: f64 = 1.0 / 4096.0;
 /// With more variables than the first, a stagger adds more mixed terms than it saves once there are the second many.
 const CROWDED: [usize; 2] = [4, 200];
 
@@ -61,6 +63,9 @@ impl<S: IntervalScalar, D: Dimension> Polynomial<S, D> {
         let factors = velocity.iter().zip(weights).map(|(v, &weight)| S::from_f64(-v * square(weight) / squared_speed));
         let delay = Model::combination(&mut Collector::default(), factors.zip(&self.models));
         let size = delay.terms().tail(0);
+        if self.sizes.iter().zip(velocity).any(|(own, v)| own.spread < THIN_CLOCK * v.abs() * size) {
+            return None;
+        }
         let errors: f64 = delay.terms().pairs().filter(|term| holds_error(term.0)).map(|term| term.1.abs()).sum();
         let moves_errors = square(errors) * squared_speed > SHARE_OF_ERRORS_ALONG * extent(|own| own.named);
         let kept = delay.terms().pairs().filter(|&(monomial, x)| match holds_error(monomial) {
