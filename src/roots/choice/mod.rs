@@ -4,7 +4,7 @@ mod continuation;
 mod newton;
 
 pub(crate) use continuation::{Outline, follow, nudge, start_anywhere};
-pub(crate) use newton::{newton, seems_not_isolated};
+pub(crate) use newton::{correct, newton, seems_not_isolated};
 
 use std::cmp::Ordering;
 

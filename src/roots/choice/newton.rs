@@ -52,7 +52,7 @@ pub(crate) fn newton<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S]) -> Res
 }
 
 /// The same from a good guess. Each step must be at most half the last, so that it stays with the nearest zero.
-pub(super) fn correct<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S]) -> Result<Vec<S>> {
+pub(crate) fn correct<S: IntervalScalar>(f: &dyn Residual<S>, guess: &[S]) -> Result<Vec<S>> {
     iterate(f, guess, 0, 1.0)
 }
 

@@ -40,6 +40,26 @@ fn a_fold_of_cycles_has_its_closed_form() {
     }
 }
 
+#[test]
+fn a_fold_is_found_along_the_branch_from_a_rough_guess() {
+    // The cycles have m = s² − s. The first guess has a multiplier near 0, and at the second m there is no cycle.
+    for guess in [["0.94", "0", "-0.1"], ["0.7", "0", "-0.3"]] {
+        let fold = on_section(&radial("m + s - s^2"), ("y = 0", 1), FOLD, &guess).unwrap();
+        assert_holds(fold.parameter(), &value("-1/4"), "m");
+        assert_holds(&fold.points()[0][0], &value("sqrt(1/2)"), "x");
+    }
+}
+
+#[test]
+fn the_fold_that_is_found_is_the_one_near_the_guess() {
+    // The equilibria have m = x³ − 3x, with folds at (−1, 2) and (1, −2).
+    let map =
+        PoincareMap::new(system(&["x' = m + 3*x - x^3", "m' = 0"]), Period::new(&Value::parse("1").unwrap()).unwrap());
+    for (guess, parameter) in [(["-1.5", "1.1"], "2"), (["0.8", "-2.4"], "-2")] {
+        assert_holds(prove_bifurcation(&map, FOLD, &[values(&guess)]).unwrap().parameter(), &value(parameter), "m");
+    }
+}
+
 /// In a frame that makes half a turn in each period, u′ = mu + ku³ + 3uv and v′ = −v + u². The frame changes the sign
 /// of u alone, as it turns u with a third variable that decays.
 fn twisted(k: &str) -> Result<Bifurcation<Interval>> {
@@ -89,9 +109,9 @@ fn what_is_no_generic_bifurcation_is_refused_with_its_reason() {
     assert!(refusal(&radial("m - s"), DOUBLING, &["1", "0", "1"]).message().contains("positive"));
     let none = refusal(&radial("(1 - s)*(2 + sin(m))/20"), FOLD, &["1", "0", "1"]);
     assert!(none.message().contains("no fold") && none.advice().unwrap().contains("multipliers near"), "{none}");
-    // Before the fold there is no cycle, and Newton's method ends at the equilibrium.
-    let early = refusal(&radial("m + s - s^2"), FOLD, &["0.7", "0", "-0.3"]);
-    assert!(early.advice().unwrap().contains("no periodic orbit"), "{early}");
+    // There is no cycle for any m, and Newton's method ends at the equilibrium.
+    let empty = refusal(&radial("-(1 + m^2)/20"), FOLD, &["0.7", "0", "-0.3"]);
+    assert!(empty.advice().unwrap().contains("no periodic orbit"), "{empty}");
     // Two cycles exchange their stability at m = 0.
     assert_eq!(refusal(&radial("(s - 1)*(m - s + 1)"), FOLD, &["1.001", "0", "0.001"]).kind(), ErrorKind::NotProved);
     // Two more cycles branch off at m = 0, and the jets of even degree vanish.

@@ -1,52 +1,23 @@
 //! From a rough guess to an approximate zero of the extended equations. Nothing here is used without a check.
 
+mod walk;
+
 use std::cell::LazyCell;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use super::cycle::CycleFamily;
 use super::extended::BifurcationSystem;
 use crate::interval::IntervalScalar;
 use crate::linalg::{self, ComplexBox};
-use crate::roots::choice::{blurred, briefly, newton};
+use crate::roots::choice::{blurred, briefly, correct, newton};
 use crate::roots::{Residual, middle};
 use crate::{Error, ErrorKind, Result, work};
+use walk::{Closing, are_near, walk};
 
 const INVERSE_ITERATIONS: usize = 8;
 /// A proof may take this many times the work of one value of the equations, for each second derivative that it needs.
 const WORK_ON_A_PROOF: u64 = 256;
-
-/// The equations of the cycle alone, at a fixed value of the parameter.
-struct Closing<'a, S> {
-    family: &'a CycleFamily<'a, S>,
-    parameter: S,
-}
-
-impl<S: IntervalScalar> Closing<'_, S> {
-    fn points(&self, z: &[S]) -> Vec<Vec<S>> {
-        z.chunks_exact(self.family.variables).map(|x| [x, std::slice::from_ref(&self.parameter)].concat()).collect()
-    }
-}
-
-impl<S: IntervalScalar> Residual<S> for Closing<'_, S> {
-    fn value(&self, z: &[S]) -> Result<DVector<S>> {
-        let (n, mut images) = (self.family.variables, Vec::new());
-        for point in self.points(z) {
-            images.extend_from_slice(&self.family.jets(&point, 0)?.state().value().as_slice()[..n]);
-        }
-        images.rotate_right(n);
-        Ok(DVector::from_vec(linalg::difference(z, &images)))
-    }
-
-    fn jacobian(&self, z: &[S]) -> Result<DMatrix<S>> {
-        let (n, mut jacobian) = (self.family.variables, DMatrix::identity(z.len(), z.len()));
-        for (leg, derivative) in self.family.derivatives(&self.points(z))?.0.iter().enumerate() {
-            let mut block = jacobian.view_mut(((leg + 1) * n % z.len(), leg * n), (n, n));
-            block -= derivative.view((0, 0), (n, n));
-        }
-        Ok(jacobian)
-    }
-}
 
 /// The unknowns for these points, with the eigenvector whose multiplier is nearest to λ.
 fn start<'a, S: IntervalScalar>(
@@ -83,34 +54,46 @@ fn describe<S: IntervalScalar>(multipliers: &[ComplexBox<S>]) -> String {
     multipliers.iter().take(8).map(rough).collect::<Vec<_>>().join(", ")
 }
 
-/// Tries from the guess as it is, and from the periodic orbit beside it.
+/// Looks beside the guess, then along the branch of cycles, and last wherever Newton's method leads.
 pub(super) fn search<'a, S: IntervalScalar>(
     family: &'a CycleFamily<'a, S>,
     multiplier: S,
     mut points: Vec<Vec<S>>,
     multipliers: impl Fn(&[Vec<S>], &[DMatrix<S>]) -> Result<Vec<ComplexBox<S>>>,
 ) -> Result<(BifurcationSystem<'a, S>, Vec<S>)> {
-    let n = family.variables;
     for leg in points.len()..family.legs {
         points.push(middle(family.jets(&points[leg - 1], 0)?.state().value().as_slice()));
     }
     let derivatives = |points: &[Vec<S>]| family.derivatives(&points.iter().map(|x| blurred(x)).collect::<Vec<_>>());
-    let attempt = |points: &[Vec<S>]| {
-        let (extended, z) = start(family, &multiplier, points, &derivatives(points)?.0)?;
+    let unknowns = |points: &[Vec<S>]| start(family, &multiplier, points, &derivatives(points)?.0);
+    let beside = |points: &[Vec<S>]| {
+        let (extended, z) = unknowns(points).ok()?;
+        let found = correct(&extended, &z).ok()?;
+        are_near(points, &extended.split(&found).0).then_some((extended, found))
+    };
+    let anywhere = |points: &[Vec<S>]| {
+        let (extended, z) = unknowns(points)?;
         let found = newton(&extended, &z)?;
         Ok((extended, found))
     };
-    let closing = Closing { family, parameter: points[0][n].clone() };
-    let start: Vec<S> = points.iter().flat_map(|point| &point[..n]).cloned().collect();
-    let orbit = LazyCell::new(|| newton(&closing, &start).ok().map(|z| closing.points(&z)));
-    let from_orbit = || orbit.as_ref().and_then(|orbit| attempt(orbit).ok());
-    // An orbit persists through a doubling, so there it is the better start. On one side of a fold there is none.
+    let along =
+        |orbit: &Closing<'_, S>| beside(&orbit.cycle()).or_else(|| walk(orbit, multiplier.approximate(), beside));
+    let orbit = LazyCell::new(|| Closing::at_parameter(family, &points).solved().ok());
+    let along_own = || orbit.as_ref().and_then(along);
+    let along_any = || along(&Closing::across(family, &points, &unknowns(&points).ok()?.0.gauge).solved().ok()?);
+    let from_orbit = || orbit.as_ref().and_then(|orbit| anywhere(&orbit.cycle()).ok());
+    // An orbit persists through a doubling, so there it is the better start. On one side of a fold there is none, unless
+    // the parameter may change.
     let found = match multiplier.is_negative() {
-        true => from_orbit().map_or_else(|| attempt(&points), Ok),
-        false => attempt(&points).or_else(|error| from_orbit().ok_or(error)),
+        true => beside(&points).or_else(along_own).or_else(from_orbit).map_or_else(|| anywhere(&points), Ok),
+        false => {
+            let near = beside(&points).or_else(along_any).or_else(along_own);
+            near.map_or_else(|| anywhere(&points), Ok).or_else(|error| from_orbit().ok_or(error))
+        }
     };
     found.map_err(|error: Error| {
-        let seen = orbit.as_ref().and_then(|orbit| multipliers(orbit, &derivatives(orbit).ok()?.0).ok());
+        let cycle = orbit.as_ref().filter(|orbit| orbit.closes()).map(Closing::cycle);
+        let seen = cycle.and_then(|cycle| multipliers(&cycle, &derivatives(&cycle).ok()?.0).ok());
         // Newton's method may have ended at an equilibrium, where the enclosures say nothing.
         let is_sharp =
             |value: &ComplexBox<S>| value.re().width().approximate() < 0.1 * value.re().approximate().abs().max(1.0);
