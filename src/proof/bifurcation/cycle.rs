@@ -15,6 +15,7 @@ pub(super) struct CycleFamily<'a, S> {
     pub(super) carry: Carry<'a, S>,
     pub(super) variables: usize,
     pub(super) legs: usize,
+    pub(super) is_forced: bool,
 }
 
 impl<S: IntervalScalar> CycleFamily<'_, S> {

@@ -261,5 +261,5 @@ pub fn prove_bifurcation<S: IntervalScalar, D: Dimension, P: Section<S, D>>(
         TangentSpace::orthogonal_to(&gradients.columns(0, n).into_owned())
     };
     let guess = guess.iter().map(|point| roots::middle(point.as_slice())).collect();
-    prove(&CycleFamily { carry: &carry, variables: n, legs }, kind, guess, &tangents)
+    prove(&CycleFamily { carry: &carry, variables: n, legs, is_forced }, kind, guess, &tangents)
 }

@@ -74,6 +74,7 @@ pub(super) fn search<'a, S: IntervalScalar>(
     let anywhere = |points: &[Vec<S>]| {
         let (extended, z) = unknowns(points)?;
         let found = newton(&extended, &z)?;
+        Closing::at_parameter(family, &extended.split(&found).0).unless_at_rest()?;
         Ok((extended, found))
     };
     let along =
@@ -92,7 +93,7 @@ pub(super) fn search<'a, S: IntervalScalar>(
         }
     };
     found.map_err(|error: Error| {
-        let cycle = orbit.as_ref().filter(|orbit| orbit.closes()).map(Closing::cycle);
+        let cycle = orbit.as_ref().map(Closing::cycle);
         let seen = cycle.and_then(|cycle| multipliers(&cycle, &derivatives(&cycle).ok()?.0).ok());
         // Newton's method may have ended at an equilibrium, where the enclosures say nothing.
         let is_sharp =

@@ -2,12 +2,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::Result;
 use crate::interval::IntervalScalar;
 use crate::linalg;
 use crate::proof::bifurcation::cycle::CycleFamily;
 use crate::roots::choice::{blurred, correct, newton};
 use crate::roots::{Residual, middle};
+use crate::{Error, Result};
 
 /// A step changes the points, or the parameter, by at most this share of their size.
 const LONGEST_STEP: f64 = 1.0 / 16.0;
@@ -63,19 +63,22 @@ impl<'a, S: IntervalScalar> Closing<'a, S> {
 
     /// The same hyperplane, anchored at a cycle.
     pub(super) fn solved(self) -> Result<Self> {
-        Ok(Self { anchor: newton(&self, &self.anchor)?, ..self })
+        Self { anchor: newton(&self, &self.anchor)?, ..self }.unless_at_rest()
     }
 
     pub(super) fn cycle(&self) -> Vec<Vec<S>> {
         self.points(&self.anchor)
     }
 
-    /// Whether the points return to within a small share of their own size, unlike those beside an equilibrium at zero.
-    pub(super) fn closes(&self) -> bool {
+    /// Refuses an anchor that solves the equations only by being tiny, beside an equilibrium at zero.
+    pub(super) fn unless_at_rest(self) -> Result<Self> {
         let states = ..self.anchor.len() - 1;
-        let (size, residual) = (linalg::log2_norm(&self.anchor[states]), self.value(&self.anchor));
+        let size = linalg::log2_norm(&self.anchor[states]);
         let is_small = |gap: &S| gap.contains_zero() || gap.approximate_log2() < size - CLOSING_BITS;
-        residual.is_ok_and(|residual| residual.as_slice()[states].iter().all(is_small))
+        match self.family.is_forced || self.value(&self.anchor)?.as_slice()[states].iter().all(is_small) {
+            true => Ok(self),
+            false => Err(Error::not_proved("Newton's method ended at an equilibrium")),
+        }
     }
 
     /// The branch's direction at the anchor, toward the side of the normal.
