@@ -60,6 +60,14 @@ fn the_fold_that_is_found_is_the_one_near_the_guess() {
     }
 }
 
+#[test]
+fn a_fold_is_met_before_a_pitchfork_that_lies_further_off() {
+    // Lorenz's symmetric orbit ends at Manneville and Pomeau's r ≈ 166.06, and loses its symmetry near 154.4.
+    let lorenz = system(&["x' = 10*(y - x)", "y' = x*(r - z) - y", "z' = x*y - 8/3*z", "r' = 0"]);
+    let fold = on_section(&lorenz, ("160 - z = 0", 4), FOLD, &["-13", "8.9", "160", "163"]).unwrap();
+    assert!(166.05 < fold.parameter().inf() && fold.parameter().sup() < 166.07 && !fold.branches_above());
+}
+
 /// In a frame that makes half a turn in each period, u′ = mu + ku³ + 3uv and v′ = −v + u². The frame changes the sign
 /// of u alone, as it turns u with a third variable that decays.
 fn twisted(k: &str) -> Result<Bifurcation<Interval>> {

@@ -11,8 +11,10 @@ use crate::{Error, Result};
 
 /// A step changes the points, or the parameter, by at most this share of their size.
 const LONGEST_STEP: f64 = 1.0 / 16.0;
+/// Steps double from this share on, so that the nearest crossing is met first.
+const FIRST_STEP: f64 = 1.0 / 128.0;
 /// In each direction, failed ones included. So what is found still lies near the guess.
-const MOST_STEPS: usize = 16;
+const MOST_STEPS: usize = 18;
 /// A cycle returns to within so many bits of its size.
 const CLOSING_BITS: f64 = 16.0;
 
@@ -133,7 +135,16 @@ impl<S: IntervalScalar> Residual<S> for Closing<'_, S> {
     }
 }
 
-/// Steps both ways in turn from a solved cycle, and returns what `attempt` first finds from just past a crossing of λ.
+/// One way along a branch. Lengths are shares of the sizes at the start.
+struct Walker<'a, S> {
+    place: Closing<'a, S>,
+    travelled: f64,
+    step: f64,
+    longest: f64,
+    steps: usize,
+}
+
+/// Steps both ways from a solved cycle, and returns what `attempt` first finds from just past a crossing of λ.
 pub(super) fn walk<S: IntervalScalar, R>(
     start: &Closing<'_, S>,
     multiplier: f64,
@@ -142,18 +153,26 @@ pub(super) fn walk<S: IntervalScalar, R>(
     let (sizes, parity) = (sizes(&start.cycle()), start.parity(multiplier).ok()?);
     let mut walkers = [1, -1].map(|sign| {
         let normal = start.normal.iter().map(|entry| S::from_integer(sign) * entry).collect();
-        (Closing { family: start.family, anchor: start.anchor.clone(), normal }, LONGEST_STEP)
+        let place = Closing { family: start.family, anchor: start.anchor.clone(), normal };
+        Walker { place, travelled: 0.0, step: FIRST_STEP, longest: LONGEST_STEP, steps: 0 }
     });
-    (0..2 * MOST_STEPS).find_map(|turn| {
-        let (walker, share) = &mut walkers[turn % 2];
-        match walker.stepped(*share, sizes).and_then(|next| Ok((next.parity(multiplier)? == parity, next))) {
-            Ok((true, next)) => *walker = next,
-            Ok((false, past)) => {
-                *share /= 2.0;
-                return attempt(&past.cycle());
+    loop {
+        // The one that would end nearer goes first.
+        let active = walkers.iter_mut().filter(|walker| walker.steps < MOST_STEPS);
+        let walker = active.min_by(|a, b| (a.travelled + a.step).total_cmp(&(b.travelled + b.step)))?;
+        walker.steps += 1;
+        let next = walker.place.stepped(walker.step, sizes);
+        match next.and_then(|next| Ok((next.parity(multiplier)? == parity, next))) {
+            Ok((true, next)) => {
+                (walker.place, walker.travelled) = (next, walker.travelled + walker.step);
+                walker.step = walker.longest.min(2.0 * walker.step);
             }
-            Err(_) => *share /= 2.0,
+            too_far => {
+                (walker.step, walker.longest) = (walker.step / 2.0, walker.step / 2.0);
+                if let Some(found) = too_far.ok().and_then(|(_, past)| attempt(&past.cycle())) {
+                    return Some(found);
+                }
+            }
         }
-        None
-    })
+    }
 }
