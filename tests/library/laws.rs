@@ -25,9 +25,7 @@ fn scalars<S: IntervalScalar>() {
 }
 
 fn sets_of_run_time_dimension<S: IntervalScalar>() {
-    // The build with inari is not optimised.
-    let cases = if S::PRECISION > 53 || cfg!(feature = "inari") { 8 } else { 16 };
-    (1..=4).for_each(|n| check_sets::<S, _>(Dyn(n), &Laws::new().with_cases(cases)));
+    (1..=4).for_each(|n| check_sets::<S, _>(Dyn(n), &Laws::new().with_cases(if S::PRECISION > 53 { 8 } else { 16 })));
 }
 
 fn sets_at_high_order<S: IntervalScalar>() {
